@@ -14,7 +14,8 @@ export async function openThree(page, server, size) {
   await page.goto(server.put("three.html", PAGE));
   await page.evaluate(async ([width, height]) => {
     const THREE = await import("three");
-    const { GLTFLoader } = await import("three/addons/loaders/GLTFLoader.js");
+    const loader = async (name) => new (await import(`three/addons/loaders/${name}Loader.js`))[`${name}Loader`]();
+    const { MeshoptDecoder } = await import("three/addons/libs/meshopt_decoder.module.js");
     const { RoomEnvironment } = await import("three/addons/environments/RoomEnvironment.js");
     const renderer = new THREE.WebGLRenderer({ antialias: true });
     renderer.setSize(innerWidth, innerHeight);
@@ -32,12 +33,47 @@ export async function openThree(page, server, size) {
     sun.shadow.normalBias = width / 128;
     scene.add(sun);
 
+    const gltf = (await loader("GLTF"))
+      .setDRACOLoader((await loader("DRACO")).setDecoderPath("/three/examples/jsm/libs/draco/"))
+      .setKTX2Loader((await loader("KTX2")).setTranscoderPath("/three/examples/jsm/libs/basis/").detectSupport(renderer))
+      .setMeshoptDecoder(MeshoptDecoder);
+
+    /** As Oriel shows a file that has no materials. */
+    function plain(geometry, isCloud) {
+      const [vertexColors, flatShading] = [geometry.hasAttribute("color") && geometry.hasColors !== false, !geometry.hasAttribute("normal")];
+      const color = new THREE.Color().setScalar(vertexColors ? 1 : 0.6);
+      if (isCloud) return new THREE.Points(geometry, new THREE.PointsMaterial({ color, vertexColors, size: 3, sizeAttenuation: false }));
+      return new THREE.Mesh(geometry, new THREE.MeshStandardMaterial({ color, vertexColors, flatShading, roughness: 0.55, side: THREE.DoubleSide }));
+    }
+
+    async function read(url) {
+      const format = url.split(".").pop().toUpperCase();
+      if (format.startsWith("GL")) return (await gltf.loadAsync(url)).scene;
+      const reader = await loader(format);
+      if (format !== "OBJ") return reader.loadAsync(url).then((geometry) => plain(geometry, format === "PLY" && !geometry.index));
+      const text = await (await fetch(url)).text();
+      const library = /^mtllib (.*\S)/m.exec(text)?.[1];
+      const materials = library && (await (await loader("MTL")).loadAsync(new URL(library, url).href).catch(() => {}));
+      const model = reader.setMaterials(materials || null).parse(text);
+      const { onLoad } = THREE.DefaultLoadingManager;
+      if (materials && Object.values(materials.materials).some((material) => material.map)) {
+        await new Promise((done) => (THREE.DefaultLoadingManager.onLoad = done));
+      }
+      THREE.DefaultLoadingManager.onLoad = onLoad;
+      return model;
+    }
+
+    const holder = new THREE.Group();
+    scene.add(holder);
     window.peer = {
       THREE,
-      async loadModel(url) {
-        const model = (await new GLTFLoader().loadAsync(url)).scene;
-        model.traverse((node) => Object.assign(node, { castShadow: true, receiveShadow: true }));
-        scene.add(model);
+      renderer,
+      /** `scale` and then `shift` take it to the room. Its own lights are left out, as Oriel leaves them. */
+      async loadModel(url, scale = 1, shift = [0, 0, 0]) {
+        const model = await read(url);
+        model.traverse((node) => Object.assign(node, { castShadow: true, receiveShadow: true, visible: node.visible && !node.isLight }));
+        holder.clear().add(model).scale.setScalar(scale);
+        holder.position.set(...shift);
         renderer.shadowMap.needsUpdate = true;
         return model;
       },

@@ -33,7 +33,7 @@ pub fn property(object: &JsValue, name: &str) -> JsValue {
     if !object.is_object() && !object.is_function() {
         return JsValue::UNDEFINED;
     }
-    Reflect::get(object, &name.into()).unwrap_or_default()
+    Reflect::get(object, &wasm_bindgen::intern(name).into()).unwrap_or_default()
 }
 
 /// The text of anything that JavaScript can throw.

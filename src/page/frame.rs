@@ -4,8 +4,8 @@ use glam::DVec3;
 use oriel_browser::{now, property};
 use oriel_scene::{Eyes, ModelInfo, Order, Shot, Stereo};
 use oriel_space::{Glass, Head, navigate::Sight};
-use sycamore::web::{document, window};
-use wasm_bindgen::{JsCast, closure::Closure};
+use sycamore::web::document;
+use wasm_bindgen::prelude::*;
 
 use crate::{
     parameters::{StereoMode, Tracker},
@@ -15,6 +15,12 @@ use crate::{
 
 /// A slower frame was a stall, which says nothing about when the next one will be shown.
 const LONGEST_FRAME_MS: f64 = 34.0;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_name = requestAnimationFrame)]
+    fn request_frame(callback: &Closure<dyn Fn(f64)>);
+}
 
 #[derive(Default)]
 pub struct Frames {
@@ -62,8 +68,7 @@ impl Session {
     pub(crate) fn start_frames(&'static self) {
         let frames = &mut *self.frames.borrow_mut();
         if self.mount().is_some() && !std::mem::replace(&mut frames.requested, true) {
-            let callback = frames.callback.get_or_insert_with(|| Closure::new(|time_ms| self.frame(time_ms)));
-            window().request_animation_frame(callback.as_ref().unchecked_ref()).ok();
+            request_frame(frames.callback.get_or_insert_with(|| Closure::new(|time_ms| self.frame(time_ms))));
         }
     }
 

@@ -12,6 +12,7 @@ use std::{
 use oriel_browser::Listener;
 use oriel_scene::Projection;
 use oriel_track::Report;
+use wasm_bindgen::intern;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::{Element, HtmlElement};
 
@@ -104,7 +105,8 @@ impl Session {
 
     pub fn connect(&'static self, host: HtmlElement, holder: Element, setting: Setting) {
         let mut listeners = self.follow_pointer(if setting == Setting::Tracking { &holder } else { &host });
-        listeners.extend([self.learn_place_from_pointer(), self.follow_storage()]);
+        listeners.extend(self.follow_place());
+        listeners.push(self.follow_storage());
         listeners.extend(self.follow_page_life());
         listeners.extend(self.follow_moves(&host, &holder, setting));
         let embedding = Embedding::new(self, setting, &host, &holder);
@@ -143,8 +145,12 @@ impl Session {
     /// Acts on the attributes that have changed, and leaves alone what the user has chosen since.
     pub fn read_attributes(&'static self) {
         let Some(mount) = self.mount() else { return };
-        let new = Rc::new(Parameters::read(|name| mount.host.get_attribute(name)));
+        let new = Rc::new(Parameters::read(|name| mount.host.get_attribute(intern(name))));
         let old = self.parameters.replace(new.clone());
+        // A script may move the eye on every frame, and only the other windows need to hear of that.
+        if new.eye != old.eye && *new == (Parameters { eye: new.eye, ..(*old).clone() }) {
+            return self.run_link();
+        }
         self.set_problem(Topic::Parameters, Some(new.problems.join(" ")).filter(|text| !text.is_empty()));
         if new.rig != old.rig {
             self.open_given_rig(new.rig.clone());

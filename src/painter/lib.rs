@@ -27,6 +27,8 @@ pub struct Painter {
     device: wgpu::Device,
     queue: wgpu::Queue,
     pace: Pace,
+    /// Kept, since asking a browser for one limit asks it for all of them.
+    longest_side: u32,
 }
 
 thread_local! {
@@ -63,7 +65,8 @@ pub async fn open(canvas: HtmlCanvasElement, on_lost: Function) -> Result<Painte
     configuration.format = configuration.format.remove_srgb_suffix();
     let pace = Pace::new(adapter.get_info().device_type == wgpu::DeviceType::Cpu);
     let renderer = Renderer::new(device.clone(), queue.clone(), configuration.format);
-    Ok(Painter { renderer, surface, configuration, device, queue, pace })
+    let longest_side = device.limits().max_texture_dimension_2d;
+    Ok(Painter { renderer, surface, configuration, device, queue, pace, longest_side })
 }
 
 #[wasm_bindgen]
@@ -102,8 +105,7 @@ impl Painter {
             return Ok((change != Change::More).then_some(false));
         }
 
-        let largest = self.device.limits().max_texture_dimension_2d;
-        let size = order.shot.size.map(|side| side.clamp(1, largest));
+        let size = order.shot.size.map(|side| side.clamp(1, self.longest_side));
         if size != [self.configuration.width, self.configuration.height] {
             [self.configuration.width, self.configuration.height] = size;
             self.surface.configure(&self.device, &self.configuration);

@@ -143,6 +143,7 @@ impl Renderer {
         });
         pass.set_bind_group(2, &self.shadows.group, &[]);
         let size = UVec2::new(colour.texture.width(), colour.texture.height()).as_dvec2();
+        let is_split = panes.iter().any(|pane| pane.corners != [DVec2::ZERO, DVec2::ONE]);
         for &Pane { eye, view, corners: [from, to] } in panes {
             let Some(view) = view else { continue };
             let camera = Camera::new(view, frame.projection, self.stage.room_from_stage, self.stage.content)
@@ -158,13 +159,17 @@ impl Renderer {
             self.cameras[eye].write(&self.kit.gpu, &uniform);
             pass.set_bind_group(0, &self.cameras[eye].group, &[]);
             let [from, to] = [from, to].map(|corner| (corner * size).as_uvec2());
-            pass.set_scissor_rect(from.x, from.y, to.x - from.x, to.y - from.y);
+            if is_split {
+                pass.set_scissor_rect(from.x, from.y, to.x - from.x, to.y - from.y);
+            }
             self.stage.layers().for_each(|layer| layer.draw_opaque(&mut pass, &self.kit.pipelines));
             self.stage
                 .layers()
                 .for_each(|layer| layer.draw_blended(&mut pass, &self.kit.pipelines, camera.eye_on_stage));
         }
         // WebGL applies the scissor to the resolve as well.
-        pass.set_scissor_rect(0, 0, size.x as u32, size.y as u32);
+        if is_split {
+            pass.set_scissor_rect(0, 0, size.x as u32, size.y as u32);
+        }
     }
 }

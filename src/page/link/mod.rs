@@ -245,7 +245,7 @@ impl Session {
     }
 
     /// Runs on every message as well as on a timer, since a hidden tab's timers are slowed.
-    fn run_link(&'static self) {
+    pub(crate) fn run_link(&'static self) {
         if self.linking.borrow().tabs.is_none() {
             return;
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::{DVec2, DVec3, dvec2, dvec3};
 use js_sys::Array;
-use oriel_browser::{Listener, property};
+use oriel_browser::{Listener, now, property};
 use oriel_space::{
     Pose,
     navigate::{Sight, Steering},
@@ -43,6 +43,9 @@ const KEYS: [[&str; 2]; 8] = [
 /// While it is down, the hand-held marker grabs.
 const CLUTCH: &str = "Space";
 
+/// While there is no gamepad, one is looked for this seldom.
+const SEEK_PADS_MS: f64 = 250.0;
+
 /// Buttons of the standard gamepad.
 const BOTTOM_FACE: u32 = 0;
 const BUMPERS: [u32; 2] = [4, 5];
@@ -57,6 +60,7 @@ pub struct Keys {
     hurries: bool,
     /// What this spell of steering moves, and the point of it that was in the middle at the start.
     focus: Option<(Target, DVec3)>,
+    seek_pads_ms: f64,
 }
 
 impl Keys {
@@ -87,7 +91,7 @@ fn read_gamepad(pad: &JsValue) -> ([f64; 8], bool) {
 }
 
 impl Session {
-    pub(super) fn follow_keys(&'static self, host: &Element) -> [Listener; 3] {
+    pub(super) fn follow_keys(&'static self, host: &Element) -> [Listener; 5] {
         let known = |event: &KeyboardEvent| {
             let code = match event.code().as_str() {
                 "NumpadAdd" => "Equal".into(),
@@ -119,7 +123,10 @@ impl Session {
             keys.hurries = event.shift_key();
             keys.down.retain(|key| Some(*key) != known(&event));
         };
+        let seek_pads = move |_: web_sys::Event| self.moving.borrow_mut().keys.seek_pads_ms = 0.0;
         [
+            Listener::new(&window(), "gamepadconnected", seek_pads),
+            Listener::new(&window(), "focus", seek_pads),
             Listener::new(host, "keydown", press),
             Listener::new(host, "keyup", release),
             Listener::new(host, "blur", move |_: web_sys::Event| self.moving.borrow_mut().keys.down.clear()),
@@ -187,8 +194,15 @@ impl Session {
         let is_mine = |mount: std::rc::Rc<crate::session::Mount>| {
             mount.embedding.setting == Setting::Site || mount.host.matches(":focus").unwrap_or(false)
         };
+        if now() < self.moving.borrow().keys.seek_pads_ms {
+            return Vec::new();
+        }
         let has_focus = self.mount().is_some_and(is_mine) && document().has_focus().unwrap_or(false);
         let pads = if has_focus { window().navigator().get_gamepads().unwrap_or_default() } else { Array::new() };
-        pads.iter().filter(|pad| property(pad, "mapping") == "standard").collect()
+        let pads: Vec<_> = pads.iter().filter(|pad| pad.is_object() && property(pad, "mapping") == "standard").collect();
+        if pads.is_empty() {
+            self.moving.borrow_mut().keys.seek_pads_ms = now() + SEEK_PADS_MS;
+        }
+        pads
     }
 }

@@ -4,20 +4,39 @@ mod monitor;
 mod viewport;
 
 use glam::{DVec2, dvec2};
-use oriel_browser::{Listener, property};
+use oriel_browser::{Listener, now, property};
 use sycamore::web::window;
-use wasm_bindgen::JsValue;
-use web_sys::PointerEvent;
+use wasm_bindgen::prelude::*;
+use web_sys::{Event, PointerEvent, Window};
 
 pub use monitor::Monitor;
 use viewport::{Readings, Viewport};
 
 use crate::session::Session;
 
+/// A change of monitor or of task bar may come with no event, and without moving the window.
+const REREAD_MS: f64 = 250.0;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(thread_local_v2, js_name = window)]
+    static WINDOW: Origin;
+
+    /// The window, with getters that keep their fractions and cannot throw.
+    #[wasm_bindgen(extends = Window)]
+    type Origin;
+    #[wasm_bindgen(method, getter, js_name = screenX)]
+    fn x(this: &Origin) -> f64;
+    #[wasm_bindgen(method, getter, js_name = screenY)]
+    fn y(this: &Origin) -> f64;
+}
+
 #[derive(Default)]
 pub struct Placement {
     viewport: Viewport,
     monitor: Monitor,
+    /// The window's origin and the canvas's corners when all else was last read, and the time.
+    read: Option<([DVec2; 3], f64)>,
 }
 
 /// The canvas's place, on whole device pixels as the browser paints it.
@@ -43,6 +62,20 @@ impl Session {
 
     /// No event says that a window has moved, so this is asked on every frame.
     pub(crate) fn measure_place(&'static self) -> Option<Cover> {
+        let bounds = self.mount().map(|mount| mount.holder.get_bounding_client_rect());
+        let corners = bounds.map(|it| [dvec2(it.left(), it.top()), dvec2(it.right(), it.bottom())]);
+        let [top_left, bottom_right] = corners.unwrap_or_default();
+        let (signs, now) = ([WINDOW.with(|it| dvec2(it.x(), it.y())), top_left, bottom_right], now());
+        // Reading it all takes as long as the rest of the frame.
+        let is_known = self.placement.borrow().read.is_some_and(|read| read.0 == signs && now - read.1 < REREAD_MS);
+        if !is_known {
+            self.placement.borrow_mut().read = Some((signs, now));
+            self.read_place();
+        }
+        self.placement.borrow().viewport.cover(top_left, bottom_right)
+    }
+
+    fn read_place(&'static self) {
         let mut placement = self.placement.borrow_mut();
         let was_doubtful = placement.viewport.is_doubtful();
         placement.viewport.update(read_window());
@@ -52,19 +85,25 @@ impl Session {
         if old_monitor != viewport.monitor() || was_doubtful != viewport.is_doubtful() {
             self.rebuild_room();
         }
-
-        let bounds = self.mount()?.holder.get_bounding_client_rect();
-        viewport.cover(dvec2(bounds.left(), bounds.top()), dvec2(bounds.right(), bounds.bottom()))
     }
 
-    pub(crate) fn learn_place_from_pointer(&'static self) -> Listener {
-        Listener::new(&window(), "pointermove", move |event: PointerEvent| {
+    pub(crate) fn follow_place(&'static self) -> Vec<Listener> {
+        let learn = move |event: PointerEvent| {
             // Read as properties, since the typed getters drop the fractions.
             let (on_desktop, in_page) = (pair(&event, "screenX", "screenY"), pair(&event, "clientX", "clientY"));
-            let viewport = &mut self.placement.borrow_mut().viewport;
-            viewport.update(read_window());
-            viewport.learn(on_desktop, in_page);
-        })
+            self.measure_place();
+            let mut placement = self.placement.borrow_mut();
+            placement.viewport.learn(on_desktop, in_page);
+            if placement.viewport.monitor() != placement.monitor {
+                placement.read = None;
+            }
+        };
+        let (window, outdate) = (window(), move |_: Event| self.placement.borrow_mut().read = None);
+        let mut listeners = vec![Listener::new(&window, "pointermove", learn), Listener::new(&window, "resize", outdate)];
+        if let Some(pinched) = property(&window, "visualViewport").dyn_ref() {
+            listeners.extend(["resize", "scroll"].map(|name| Listener::new(pinched, name, outdate)));
+        }
+        listeners
     }
 }
 
