@@ -1,9 +1,8 @@
 // Windows on several screens show one scene: each point is on its sight line in each.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { eventually } from "./support/plain-tabs.js";
 import { add, assertOnSightLines, minus, pointsModel, times } from "./support/sight.js";
-import { screenshot, state, until, useSite } from "./support/site.js";
+import { screenshot, state, until, untilTruthy, useSite } from "./support/site.js";
 
 const MONITORS = "--screen-info={0,0 1280x800 devicePixelRatio=2}{1280,0 640x400}";
 const { server, browser, profile, tab } = await useSite({ args: [MONITORS] });
@@ -38,7 +37,7 @@ const untilShown = (page) => until(page, (state, eye) => state.model && state.ey
 async function untilShows(page, screen, all, indices) {
   const points = Object.assign([], Object.fromEntries(indices.map((index) => [index, all[index]])));
   const check = async () => assertOnSightLines(await screenshot(page), { screen, eye: EYE, points });
-  await eventually(() => check().then(() => true, () => false), 60_000).catch(check);
+  await untilTruthy(() => check().then(() => true, () => false), 60_000).catch(check);
 }
 
 test("three tabs on an angled rig with bezels draw each point within a pixel of its sight line", async (t) => {

@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { inRoom, rigWith, show, useFakeCamera } from "./support/camera.js";
 import { lensOf, render } from "./support/faces.js";
-import { eventually, plainProfile } from "./support/plain-tabs.js";
-import { state, until, useSite } from "./support/site.js";
+import { plainProfile } from "./support/plain-tabs.js";
+import { state, until, untilTruthy, useSite } from "./support/site.js";
 
 const { server, browser, profile, tab } = await useSite({ graphics: "none" });
 const LENS = lensOf([320, 240]);
@@ -31,7 +31,7 @@ async function withCameras(t, ...parameters) {
 
 /** Waits until just one of them has its camera open and is tracking with it, and returns that one. */
 function untilOneOwner(pages) {
-  return eventually(async () => {
+  return untilTruthy(async () => {
     const open = await Promise.all(pages.map(cameraIsOpen));
     const owner = pages[open.indexOf(true)];
     return open.filter(Boolean).length === 1 && (await state(owner)).trackMs !== null && owner;
@@ -59,12 +59,13 @@ test("one tab opens the camera, and another takes over when it closes", async (t
 test("a hung, hidden or frozen owner is replaced, and lets the camera go", async (t) => {
   const [plain, rig, pages] = [await plainProfile(browser), server.put("rig.json", RIG), []];
   t.after(plain.close);
-  // Both ask for the tracker: one that only followed might not have heard of it before the owner hangs.
-  for (const parameters of [{ tracker: "marker" }, { tracker: "marker" }]) {
+  for (const parameters of [{ tracker: "face" }, {}]) {
     const page = await plain.newTab();
     await useFakeCamera(page, { rate: 5 });
     await page.goto(server.site({ rig, ui: "off", ...parameters }));
-    await eventually(() => page.evaluate(() => Boolean(window.oriel)));
+    await untilTruthy(() => page.evaluate(() => Boolean(window.oriel)));
+    await show(page, render(LENS, [{ eye: FACE }]));
+    await untilTruthy(() => page.evaluate(() => window.oriel.state().status === "tracking"));
     pages.push(page);
   }
   const mishaps = [
@@ -122,7 +123,7 @@ for (const isGiven of [true, false]) {
 
     await Promise.all(pages.map((page, index) => rename(page, `tab ${index}`)));
     const read = (page) => page.evaluate(() => [window.oriel.rig().name, JSON.parse(localStorage.oriel ?? null)?.measurements.rig.name]);
-    await eventually(async () => {
+    await untilTruthy(async () => {
       const names = await Promise.all(pages.map(read));
       if (isGiven) assert.ok(names.every(([, stored]) => stored === undefined));
       return new Set(names.flat().filter(Boolean)).size === 1;

@@ -1,36 +1,18 @@
 // Outside trackers: datagrams on loopback, through oriel-hub, into a real browser, and out again.
 import assert from "node:assert/strict";
-import { createSocket } from "node:dgram";
-import { on, once } from "node:events";
+import { on } from "node:events";
 import { test } from "node:test";
 import { inRoom, rigWith, show, useFakeCamera } from "./support/camera.js";
 import { lensOf, render } from "./support/faces.js";
-import { openSection, startHub } from "./support/hub.js";
+import { loopback, openSection, startHub, startTracker } from "./support/hub.js";
 import { assertOnSightLines, pointsModel } from "./support/sight.js";
-import { screenshot, state, until, useSite } from "./support/site.js";
+import { eventually, screenshot, state, until, useSite } from "./support/site.js";
 
 const { server, open } = await useSite();
 const REST = [0, 0, 0.6];
 const RIG = rigWith(undefined, { restingEye: REST, eyeSpacing: 0.06 });
 
 const doubles = (...numbers) => Buffer.from(Float64Array.from(numbers).buffer);
-
-async function loopback(t) {
-  const socket = createSocket("udp4").bind(0, "127.0.0.1");
-  await once(socket, "listening");
-  t.after(() => socket.close());
-  return socket;
-}
-
-/** A tracker that sends its `datagram` 60 times a second, while it has one. */
-async function startTracker(t, port) {
-  // Hooks run in order, and this one must come before the socket is closed.
-  t.after(() => clearInterval(timer));
-  const socket = await loopback(t);
-  const tracker = { datagram: null, send: (datagram) => socket.send(datagram, port, "127.0.0.1") };
-  const timer = setInterval(() => tracker.datagram && tracker.send(tracker.datagram), 16);
-  return tracker;
-}
 
 /** The static site, in the room of a hub on another origin, which the user allows. */
 async function join(t, parameters, { options = [], prepare = () => {}, rig = RIG } = {}) {
@@ -44,17 +26,6 @@ async function join(t, parameters, { options = [], prepare = () => {}, rig = RIG
 
 const untilEye = (page, eye) =>
   until(page, ({ eye, source }, at) => source === "hub" && Math.hypot(...eye.map((value, i) => value - at[i])) < 3e-4, eye);
-
-/** Retries while the picture settles. */
-async function eventually(check) {
-  for (let tries = 0; ; tries++) {
-    try {
-      return await check();
-    } catch (error) {
-      if (tries > 60) throw error;
-    }
-  }
-}
 
 test("opentrack moves the view the right way on all six axes", async (t) => {
   const points = [[0, 0, -1.2], [0.05, 0.05, 0.1], [-0.1, -0.05, -0.3]];

@@ -1,5 +1,6 @@
 // Runs oriel-hub for a test, on loopback or on a machine of `network.js`.
 import { spawn } from "node:child_process";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -45,6 +46,23 @@ export async function startHub(t, options = [], within = []) {
     /** The room's link, with these parameters. */
     link: (parameters = {}, room = secret) => `${origin}/?${new URLSearchParams(parameters)}#room=${room}`,
   };
+}
+
+export async function loopback(t) {
+  const socket = createSocket("udp4").bind(0, "127.0.0.1");
+  await once(socket, "listening");
+  t.after(() => socket.close());
+  return socket;
+}
+
+/** A tracker that sends its `datagram` 60 times a second, while it has one. */
+export async function startTracker(t, port) {
+  // Hooks run in order, and this one must come before the socket is closed.
+  t.after(() => clearInterval(timer));
+  const socket = await loopback(t);
+  const tracker = { datagram: null, send: (datagram) => socket.send(datagram, port, "127.0.0.1") };
+  const timer = setInterval(() => tracker.datagram && tracker.send(tracker.datagram), 16);
+  return tracker;
 }
 
 /** Opens the settings, and in them the section with this title. */

@@ -43,13 +43,3 @@ export async function plainProfile(browser) {
 
   return { newTab, close: () => root.send("Target.disposeBrowserContext", { browserContextId }) };
 }
-
-/** Asks until the answer is truthy, and returns it. */
-export async function eventually(ask, patienceMs = 120_000) {
-  for (const start = Date.now(); Date.now() - start < patienceMs; ) {
-    const answer = await ask();
-    if (answer) return answer;
-    await new Promise((resolve) => setTimeout(resolve, 25));
-  }
-  throw new Error(`Never came true: ${ask}`);
-}

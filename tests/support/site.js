@@ -69,14 +69,19 @@ export async function until(page, holds, value) {
 
 /** Runs `check` until it no longer throws, and returns what it returns. */
 export async function eventually(check) {
-  for (const deadline = Date.now() + PATIENCE_MS / 2; ; ) {
+  for (const deadline = Date.now() + PATIENCE_MS; ; ) {
     try {
       return await check();
     } catch (error) {
       if (Date.now() > deadline) throw error;
-      await new Promise((resolve) => setTimeout(resolve, 100));
+      await new Promise((resolve) => setTimeout(resolve, 40));
     }
   }
+}
+
+/** Asks until the answer is truthy, and returns it. */
+export function untilTruthy(ask) {
+  return eventually(async () => (await ask()) || assert.fail(`Never came true: ${ask}`));
 }
 
 /** The page's pixels: `{ width, height, data }`, RGBA. */
