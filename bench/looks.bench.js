@@ -33,7 +33,8 @@ async function drawInOriel(url) {
   const { model, error } = await until(oriel, (now) => now.model || now.error);
   if (error) throw new Error(error);
   const centre = model.min.map((least, axis) => (least + model.max[axis]) / 2);
-  const side = Math.min(Math.max(Math.hypot(...model.min.map((least, axis) => model.max[axis] - least)) * 0.95, 0.006), 99);
+  // A rig's screen is at most 100 m wide, and one under 15 mm would put the eye where the picture fades.
+  const side = Math.min(Math.max(Math.hypot(...model.min.map((least, axis) => model.max[axis] - least)) * 0.9, 0.015), 99);
   const inRoom = (point) => point.map((part, axis) => centre[axis] + (part * side) / GLASS);
   const [lowerLeft, lowerRight, upperLeft] = [[-1, -1], [1, -1], [-1, 1]].map(([x, y]) => inRoom([(x * GLASS) / 2, (y * GLASS) / 2, 0]));
   await oriel.evaluate(

@@ -4,7 +4,8 @@ import { rigWith, show, useFakeCamera } from "../tests/support/camera.js";
 import { launch } from "../tests/support/chromium.js";
 import { lensOf } from "../tests/support/faces.js";
 import { renderMarkers } from "../tests/support/markers.js";
-import { eventually, plainProfile } from "../tests/support/plain-tabs.js";
+import { plainProfile } from "../tests/support/plain-tabs.js";
+import { untilTruthy } from "../tests/support/site.js";
 import { median } from "../tests/support/replay.js";
 import { startServer } from "../tests/support/server.js";
 
@@ -72,9 +73,9 @@ async function setTabCount(count) {
     await useFakeCamera(tab, { rate: 30 });
     await tab.addInitScript(instrument);
     await tab.goto(server.site({ rig, ui: "off", ...(tabs.length === 0 && { tracker: "marker" }) }));
-    await eventually(() => tab.evaluate(() => Boolean(window.oriel)));
+    await untilTruthy(() => tab.evaluate(() => Boolean(window.oriel)));
     if (tabs.length === 0) await show(tab, PICTURE);
-    await eventually(() => tab.evaluate(() => window.oriel.state().status === "tracking"));
+    await untilTruthy(() => tab.evaluate(() => window.oriel.state().status === "tracking"));
     tabs.push(tab);
   }
 }
@@ -133,7 +134,7 @@ for (const [name, befall] of Object.entries(mishaps)) {
   await pause(1000);
   const start = Date.now();
   await befall(owner);
-  const opened = await eventually(async () => {
+  const opened = await untilTruthy(async () => {
     const times = (await takeLogs()).map(({ opened }) => opened[0]);
     return times.some(Boolean) && times;
   });
