@@ -5,6 +5,7 @@ use std::ops::Range;
 use oriel_scene::{Fill, Scene, Topology};
 
 use crate::Kit;
+use crate::maps::Slots;
 use crate::variant::Variant;
 
 /// One draw: parts that share a geometry and a material.
@@ -19,15 +20,18 @@ pub struct Batch {
 #[derive(Default)]
 pub struct Batches {
     pub opaque: Vec<Batch>,
+    /// They show the backdrop, and so are drawn once it is.
+    pub glass: Vec<Batch>,
     /// One part each, so that they can be drawn from back to front.
     pub blended: Vec<Batch>,
     /// The part that each instance shows.
     pub parts: Vec<usize>,
+    pub needs_backdrop: bool,
 }
 
 impl Batches {
     /// `maps` says, for each material, which of its maps have an image.
-    pub fn new(kit: &mut Kit, scene: &Scene, maps: &[[bool; 5]], fill: Fill) -> Self {
+    pub fn new(kit: &mut Kit, scene: &Scene, maps: &[Slots], fill: Fill) -> Self {
         let rest = scene.pose(None, 0.0).scene_from_node;
         let key = |index: usize| {
             let part = &scene.parts[index];
@@ -48,7 +52,8 @@ impl Batches {
                 mirrored,
                 fill,
             );
-            let pipeline = kit.prepare(variant);
+            let pipelines: Vec<_> = variant.sides().into_iter().map(|side| kit.prepare(side)).collect();
+            batches.needs_backdrop |= variant.layers.glass;
             let casting_pipeline = variant.casting().filter(|_| casts_shadow).map(|casting| kit.prepare(casting));
             // Points use instancing for their quads, and need their transform once for each corner.
             let points = variant.topology == Topology::Points;
@@ -57,14 +62,15 @@ impl Batches {
                 batches.parts.extend(
                     together.iter().flat_map(|&(_, part)| std::iter::repeat_n(part, if points { 4 } else { 1 })),
                 );
-                let batch = Batch {
-                    geometry,
-                    material,
-                    pipeline,
-                    casting_pipeline,
-                    instances: first..batches.parts.len() as u32,
+                let instances = first..batches.parts.len() as u32;
+                let batch =
+                    |&pipeline| Batch { geometry, material, pipeline, casting_pipeline, instances: instances.clone() };
+                let list = match variant {
+                    Variant { blend: true, .. } => &mut batches.blended,
+                    _ if variant.layers.glass => &mut batches.glass,
+                    _ => &mut batches.opaque,
                 };
-                if variant.blend { &mut batches.blended } else { &mut batches.opaque }.push(batch);
+                list.extend(pipelines.iter().map(batch));
             }
         }
         batches

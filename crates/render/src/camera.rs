@@ -26,6 +26,7 @@ pub struct Uniform {
     pub pixel: [f32; 2],
     pub pixels_per_metre: f32,
     pub shadow_texels: f32,
+    pub pane: [f32; 4],
 }
 
 /// A [`Uniform`] on the GPU.

@@ -7,7 +7,7 @@ use crate::gpu::{Gpu, OwnedTexture, flat_texture};
 
 /// Texels along a face of the sharpest level.
 const SIDE: u32 = 64;
-/// Roughness rises evenly from 0 in the first level to 1 in the last. `light.wgsl` knows this count.
+/// Roughness rises evenly from 0 in the first level to 1 in the last. `physical.wgsl` knows this count.
 const LEVELS: u32 = 5;
 /// Rough levels sum the studio over this many directions along a face.
 const SOURCE_SIDE: u32 = 12;
@@ -16,9 +16,9 @@ const SOURCE_SIDE: u32 = 12;
 /// dim, because the light that casts shadows shines from there too.
 const LAMPS: [(Vec3, Vec2, f32); 5] = [
     (vec3(-0.35, 0.8, 0.5), Vec2::new(0.36, 0.28), 1.3),
-    (vec3(0.9, 0.25, 0.45), Vec2::new(0.16, 0.42), 3.4),
-    (vec3(-0.85, 0.12, 0.5), Vec2::new(0.12, 0.36), 2.6),
-    (vec3(0.15, 0.2, 1.0), Vec2::new(0.3, 0.14), 2.4),
+    (vec3(0.9, 0.25, 0.45), Vec2::new(0.16, 0.42), 4.2),
+    (vec3(-0.85, 0.12, 0.5), Vec2::new(0.12, 0.36), 4.0),
+    (vec3(0.15, 0.2, 1.0), Vec2::new(0.3, 0.14), 4.6),
     (vec3(0.2, 0.55, -0.8), Vec2::new(0.5, 0.16), 3.0),
 ];
 
@@ -66,7 +66,7 @@ impl Studio {
             let inside = *half - Vec2::new(toward.dot(*right), toward.dot(*up)).abs() / toward.dot(*forward).max(1e-3);
             radiance * fade(inside.x) * fade(inside.y)
         });
-        0.22 + fade(toward.y + 0.1) * (0.12 + 0.08 * toward.y) + lamps.sum::<f32>()
+        0.27 + fade(toward.y + 0.1) * (0.12 + 0.08 * toward.y) + lamps.sum::<f32>()
     }
 }
 

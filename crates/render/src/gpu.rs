@@ -54,6 +54,10 @@ pub fn smooth_sampler() -> SamplerDescriptor<'static> {
     }
 }
 
+pub fn level(texture: &Texture, base_mip_level: u32) -> TextureView {
+    texture.create_view(&TextureViewDescriptor { base_mip_level, mip_level_count: Some(1), ..Default::default() })
+}
+
 /// Starts from black, and keeps only the resolved picture if there is one.
 pub fn cleared<'a>(view: &'a TextureView, resolve_target: Option<&'a TextureView>) -> RenderPassColorAttachment<'a> {
     let store = if resolve_target.is_some() { StoreOp::Discard } else { StoreOp::Store };

@@ -15,11 +15,13 @@ pub struct Instance {
     pub first_joint: f32,
     /// Metres, when it is drawn as points.
     pub point_size: f32,
+    /// The length on the stage of one of the scene's units.
+    pub scene_scale: f32,
 }
 
 impl Instance {
     pub const ATTRIBUTES: [VertexAttribute; 4] =
-        wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Float32x2];
+        wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Float32x3];
 }
 
 /// Chains of transforms are multiplied in doubles, and only their product is rounded.

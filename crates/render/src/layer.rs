@@ -134,6 +134,7 @@ impl Layer {
         let reach = self.scene.reach.transformed(stage_from_scene);
         (self.casters, self.reach) = (Bounds::EMPTY, reach);
         self.centres.clear();
+        let scene_scale = stage_from_scene.matrix3.x_axis.length() as f32;
         let mut instances = Vec::with_capacity(self.batches.parts.len());
         for part in self.batches.parts.iter().map(|&part| &self.scene.parts[part]) {
             let (geometry, stage_from_mesh) =
@@ -151,6 +152,7 @@ impl Layer {
                 stage_from_mesh: rows(stage_from_mesh),
                 first_joint: part.skin.map_or(0.0, |skin| first_joints[skin]),
                 point_size: if geometry.topology == Topology::Points { spacing as f32 } else { 0.0 },
+                scene_scale,
             });
         }
         gpu.queue.write_buffer(&self.instances.0, 0, bytemuck::cast_slice(&instances));
@@ -186,6 +188,14 @@ impl Layer {
         self.draw(pass, pipelines, &mut self.batches.opaque.iter().map(|batch| (batch, batch.pipeline)));
     }
 
+    pub fn needs_backdrop(&self) -> bool {
+        self.batches.needs_backdrop
+    }
+
+    pub fn draw_glass(&self, pass: &mut RenderPass, pipelines: &Pipelines) {
+        self.draw(pass, pipelines, &mut self.batches.glass.iter().map(|batch| (batch, batch.pipeline)));
+    }
+
     /// From back to front, as seen from `eye_on_stage`.
     pub fn draw_blended(&self, pass: &mut RenderPass, pipelines: &Pipelines, eye_on_stage: DVec3) {
         let distance = |batch: &Batch| self.centres[batch.instances.start as usize].distance_squared(eye_on_stage);
@@ -209,8 +219,9 @@ impl Layer {
             if set_pipeline.replace(number) != Some(number) {
                 pass.set_pipeline(pipeline);
             }
-            if set_material.replace(batch.material) != Some(batch.material) {
-                pass.set_bind_group(1, &self.materials.groups[batch.material], &[]);
+            let material = variant.reads_material().then_some(batch.material);
+            if set_material.replace(material) != Some(material) {
+                pass.set_bind_group(1, material.map_or(&self.materials.bare, |own| &self.materials.groups[own]), &[]);
             }
             let first = if variant.topology == Topology::Points { batch.instances.start } else { 0 };
             if set_instances.replace(first) != Some(first) {

@@ -1,11 +1,13 @@
 //! Draws a scene for one or two eyes with wgpu. `docs/drawing.md` describes a frame.
 
+mod backdrop;
 mod batches;
 mod camera;
 mod environment;
 mod gpu;
 mod instances;
 mod layer;
+mod maps;
 mod materials;
 mod panes;
 mod pipelines;

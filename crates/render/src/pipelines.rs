@@ -1,6 +1,8 @@
 //! The surface pipelines, each made when it is first needed.
 
-use oriel_scene::Topology;
+use std::cell::OnceCell;
+
+use oriel_scene::{Material, Topology};
 use wgpu::*;
 
 use crate::gpu::{DEPTH_FORMAT, Gpu, IMAGE_BINDING, SAMPLER_BINDING, SAMPLES, UNIFORM_BINDING, texture_binding};
@@ -9,19 +11,20 @@ use crate::variant::Variant;
 
 pub struct Pipelines {
     pub camera_layout: BindGroupLayout,
-    pub material_layout: BindGroupLayout,
+    /// By the number of maps.
+    material_layouts: [OnceCell<BindGroupLayout>; Material::MOST_MAPS + 1],
     pub light_layout: BindGroupLayout,
+    pub backdrop_layout: BindGroupLayout,
     format: TextureFormat,
     made: Vec<(Variant, RenderPipeline)>,
 }
 
 impl Pipelines {
     pub fn new(gpu: &Gpu, format: TextureFormat) -> Self {
-        let joints = texture_binding(TextureSampleType::Float { filterable: false }, TextureViewDimension::D2);
-        let maps = [[IMAGE_BINDING, SAMPLER_BINDING]; 5];
         Self {
             camera_layout: gpu.layout(&[UNIFORM_BINDING]),
-            material_layout: gpu.layout(&[&[UNIFORM_BINDING, joints], maps.as_flattened()].concat()),
+            material_layouts: Default::default(),
+            backdrop_layout: gpu.layout(&[IMAGE_BINDING, SAMPLER_BINDING]),
             light_layout: gpu.layout(&[
                 texture_binding(TextureSampleType::Depth, TextureViewDimension::D2),
                 BindingType::Sampler(SamplerBindingType::Comparison),
@@ -31,6 +34,13 @@ impl Pipelines {
             format,
             made: Vec::new(),
         }
+    }
+
+    pub fn material_layout(&self, gpu: &Gpu, maps: usize) -> &BindGroupLayout {
+        self.material_layouts[maps].get_or_init(|| {
+            let joints = texture_binding(TextureSampleType::Float { filterable: false }, TextureViewDimension::D2);
+            gpu.layout(&[vec![UNIFORM_BINDING, joints], [IMAGE_BINDING, SAMPLER_BINDING].repeat(maps)].concat())
+        })
     }
 
     /// The number by which [`Self::get`] knows this variant.
@@ -48,7 +58,8 @@ impl Pipelines {
     fn make(&self, gpu: &Gpu, variant: Variant) -> RenderPipeline {
         let casting = variant.shading.is_none();
         let module = &gpu.shader(&variant.source());
-        let groups = [&self.camera_layout, &self.material_layout, &self.light_layout].map(Some);
+        let material_layout = self.material_layout(gpu, variant.bound.count());
+        let groups = [&self.camera_layout, material_layout, &self.light_layout, &self.backdrop_layout].map(Some);
 
         // A point is a quad: there the mesh steps once for each quad, and the transform once for each corner.
         let (per_mesh, per_vertex) = match variant.topology {
@@ -71,7 +82,9 @@ impl Pipelines {
         })];
         gpu.device.create_render_pipeline(&RenderPipelineDescriptor {
             label: None,
-            layout: Some(&gpu.pipeline_layout(&groups[..if casting { 2 } else { 3 }])),
+            layout: Some(
+                &gpu.pipeline_layout(&groups[..if casting { 2 } else { 3 + usize::from(variant.layers.glass) }]),
+            ),
             vertex: VertexState {
                 module,
                 entry_point: Some("vertex"),
@@ -91,7 +104,7 @@ impl Pipelines {
                     Topology::Triangles => PrimitiveTopology::TriangleList,
                 },
                 front_face: if variant.mirrored { FrontFace::Cw } else { FrontFace::Ccw },
-                cull_mode: (!variant.double_sided).then_some(Face::Back),
+                cull_mode: variant.culled,
                 ..Default::default()
             },
             depth_stencil: Some(DepthStencilState {

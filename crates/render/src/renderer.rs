@@ -4,9 +4,11 @@ use glam::{DVec2, DVec3, UVec2};
 use oriel_scene::{Hit, Order, Projection, Ray, Scene, Shot};
 use oriel_space::Pose;
 use wgpu::{
-    CommandEncoder, RenderPassDescriptor, StoreOp, TextureDescriptor, TextureFormat, TextureUsages, TextureView,
+    CommandEncoder, LoadOp, RenderPass, RenderPassDescriptor, StoreOp, TextureDescriptor, TextureFormat, TextureUsages,
+    TextureView,
 };
 
+use crate::backdrop::Backdrop;
 use crate::camera::{Binding, Camera, Uniform};
 use crate::gpu::{DEPTH_FORMAT, Gpu, OwnedTexture, SAMPLES, cleared, cleared_depth, flat_texture};
 use crate::layer::Layer;
@@ -39,6 +41,8 @@ struct Targets {
     depth: OwnedTexture,
     /// For a filter to read.
     pictures: Vec<OwnedTexture>,
+    /// While there is glass.
+    backdrop: Option<Backdrop>,
 }
 
 /// What the eyes of one frame share.
@@ -47,6 +51,22 @@ struct Frame<'a> {
     projection: Projection,
     /// With the light and the brightness filled in.
     uniform: Uniform,
+}
+
+/// One eye, ready to be drawn.
+struct Aim {
+    eye: usize,
+    eye_on_stage: DVec3,
+    /// The corners of its pane in pixels, unless that is the whole picture.
+    scissor: Option<[UVec2; 2]>,
+}
+
+/// With glass, the opaque things are drawn in a pass of their own, so that the rest can show them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Content {
+    All,
+    Opaque,
+    Clear,
 }
 
 impl Renderer {
@@ -128,48 +148,95 @@ impl Renderer {
             colour: sampled(format),
             depth: sampled(DEPTH_FORMAT),
             pictures: Vec::new(),
+            backdrop: None,
         });
         let picture = || gpu.texture(&flat_texture(size, format, attachment | TextureUsages::TEXTURE_BINDING));
         targets.pictures.resize_with(pictures, picture);
+        let has_glass = self.stage.layers().any(Layer::needs_backdrop);
+        targets.backdrop =
+            has_glass.then(|| targets.backdrop.take().unwrap_or_else(|| Backdrop::new(&self.kit, size, format)));
         targets
     }
 
-    fn draw_panes(&self, encoder: &mut CommandEncoder, frame: &Frame, panes: &[Pane], picture: &TextureView) {
-        let Targets { colour, depth, .. } = frame.targets;
-        let mut pass = encoder.begin_render_pass(&RenderPassDescriptor {
-            color_attachments: &[Some(cleared(&colour.view, Some(picture)))],
-            depth_stencil_attachment: Some(cleared_depth(&depth.view, StoreOp::Discard)),
+    fn draw_panes(&mut self, encoder: &mut CommandEncoder, frame: &Frame, panes: &[Pane], picture: &TextureView) {
+        let aims: Vec<_> = panes.iter().filter_map(|pane| self.aim(frame, pane)).collect();
+        let Some(backdrop) = &frame.targets.backdrop else {
+            return self.draw_pass(encoder, frame.targets, &aims, Content::All, picture);
+        };
+        self.draw_pass(encoder, frame.targets, &aims, Content::Opaque, &backdrop.sharpest);
+        self.kit.filters.make_mipmaps(&self.kit.gpu, encoder, &backdrop.picture.texture);
+        self.draw_pass(encoder, frame.targets, &aims, Content::Clear, picture);
+    }
+
+    /// Writes the eye's uniform. `None` for an eye that sees nothing.
+    fn aim(&self, frame: &Frame, &Pane { eye, view, corners: [from, to] }: &Pane) -> Option<Aim> {
+        let size = frame.targets.size().as_dvec2();
+        let camera = Camera::new(view?, frame.projection, self.stage.room_from_stage, self.stage.content)
+            .squeezed((from + to - 1.0) * DVec2::new(1.0, -1.0), 2.0 * (to - from));
+        let uniform = Uniform {
+            clip_from_stage: camera.clip_from_stage.as_mat4().to_cols_array(),
+            eye: camera.highlights_from.as_vec4().into(),
+            brightness: frame.uniform.brightness * camera.brightness as f32,
+            pixel: (2.0 / size).as_vec2().into(),
+            pixels_per_metre: (camera.heights_per_metre * size.y) as f32,
+            pane: [from.x, from.y, to.x, to.y].map(|edge| edge as f32),
+            ..frame.uniform
+        };
+        self.cameras[eye].write(&self.kit.gpu, &uniform);
+        let scissor = (to - from != DVec2::ONE).then(|| [from, to].map(|corner| (corner * size).as_uvec2()));
+        Some(Aim { eye, eye_on_stage: camera.eye_on_stage, scissor })
+    }
+
+    fn draw_pass(
+        &self,
+        encoder: &mut CommandEncoder,
+        targets: &Targets,
+        aims: &[Aim],
+        content: Content,
+        to: &TextureView,
+    ) {
+        let store = if content == Content::Opaque { StoreOp::Store } else { StoreOp::Discard };
+        let (mut colour, mut depth) =
+            (cleared(&targets.colour.view, Some(to)), cleared_depth(&targets.depth.view, store));
+        colour.ops.store = store;
+        if content == Content::Clear {
+            colour.ops.load = LoadOp::Load;
+            depth.depth_ops.iter_mut().for_each(|ops| ops.load = LoadOp::Load);
+        }
+        let pass = &mut encoder.begin_render_pass(&RenderPassDescriptor {
+            color_attachments: &[Some(colour)],
+            depth_stencil_attachment: Some(depth),
             ..Default::default()
         });
         pass.set_bind_group(2, &self.shadows.group, &[]);
-        let size = UVec2::new(colour.texture.width(), colour.texture.height()).as_dvec2();
-        let is_split = panes.iter().any(|pane| pane.corners != [DVec2::ZERO, DVec2::ONE]);
-        for &Pane { eye, view, corners: [from, to] } in panes {
-            let Some(view) = view else { continue };
-            let camera = Camera::new(view, frame.projection, self.stage.room_from_stage, self.stage.content)
-                .squeezed((from + to - 1.0) * DVec2::new(1.0, -1.0), 2.0 * (to - from));
-            let uniform = Uniform {
-                clip_from_stage: camera.clip_from_stage.as_mat4().to_cols_array(),
-                eye: camera.highlights_from.as_vec4().into(),
-                brightness: frame.uniform.brightness * camera.brightness as f32,
-                pixel: (2.0 / size).as_vec2().into(),
-                pixels_per_metre: (camera.heights_per_metre * size.y) as f32,
-                ..frame.uniform
-            };
-            self.cameras[eye].write(&self.kit.gpu, &uniform);
-            pass.set_bind_group(0, &self.cameras[eye].group, &[]);
-            let [from, to] = [from, to].map(|corner| (corner * size).as_uvec2());
-            if is_split {
-                pass.set_scissor_rect(from.x, from.y, to.x - from.x, to.y - from.y);
+        if let Some(backdrop) = targets.backdrop.as_ref().filter(|_| content == Content::Clear) {
+            pass.set_bind_group(3, &backdrop.group, &[]);
+        }
+        let pipelines = &self.kit.pipelines;
+        for aim in aims {
+            pass.set_bind_group(0, &self.cameras[aim.eye].group, &[]);
+            aim.scissor.inspect(|&corners| cut(pass, corners));
+            if content != Content::Clear {
+                self.stage.layers().for_each(|layer| layer.draw_opaque(pass, pipelines));
             }
-            self.stage.layers().for_each(|layer| layer.draw_opaque(&mut pass, &self.kit.pipelines));
-            self.stage
-                .layers()
-                .for_each(|layer| layer.draw_blended(&mut pass, &self.kit.pipelines, camera.eye_on_stage));
+            if content != Content::Opaque {
+                self.stage.layers().for_each(|layer| layer.draw_glass(pass, pipelines));
+                self.stage.layers().for_each(|layer| layer.draw_blended(pass, pipelines, aim.eye_on_stage));
+            }
         }
         // WebGL applies the scissor to the resolve as well.
-        if is_split {
-            pass.set_scissor_rect(0, 0, size.x as u32, size.y as u32);
+        if aims.iter().any(|aim| aim.scissor.is_some()) {
+            cut(pass, [UVec2::ZERO, targets.size()]);
         }
     }
+}
+
+impl Targets {
+    fn size(&self) -> UVec2 {
+        UVec2::new(self.colour.texture.width(), self.colour.texture.height())
+    }
+}
+
+fn cut(pass: &mut RenderPass, [from, to]: [UVec2; 2]) {
+    pass.set_scissor_rect(from.x, from.y, to.x - from.x, to.y - from.y);
 }

@@ -1,7 +1,34 @@
 //! Which form of the surface shader a draw needs.
 
-use oriel_scene::{Alpha, Fill, Geometry, Material, Mesh, Shading, Slot, Stream, Topology};
-use wgpu::{VertexAttribute, VertexFormat};
+use oriel_scene::{Alpha, Fill, Finish, Geometry, Material, Mesh, Shading, Slot, Stream, Topology};
+use wgpu::{Face, VertexAttribute, VertexFormat};
+
+use crate::maps::{self, Slots};
+
+/// What lies over or under a physical surface.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Layers {
+    coat: bool,
+    sheen: bool,
+    film: bool,
+    anisotropy: bool,
+    /// It shows the backdrop.
+    pub glass: bool,
+    dispersion: bool,
+}
+
+impl Layers {
+    fn of(finish: &Finish) -> Self {
+        Self {
+            coat: finish.coat > 0.0,
+            sheen: finish.sheen.max_element() > 0.0,
+            film: finish.film > 0.0,
+            anisotropy: finish.anisotropy > 0.0,
+            glass: finish.transmission > 0.0,
+            dispersion: finish.dispersion > 0.0,
+        }
+    }
+}
 
 /// Everything that one pipeline differs from another by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,20 +40,23 @@ pub struct Variant {
     /// The streams that it reads, in the order of [`Stream`].
     streams: [bool; 7],
     uv_sets: usize,
-    maps: [bool; 5],
+    /// The maps in the material's group, and those of them that it reads.
+    pub bound: Slots,
+    maps: Slots,
+    pub layers: Layers,
     pub mask: bool,
     pub blend: bool,
-    pub double_sided: bool,
+    pub culled: Option<Face>,
     /// Its transform turns it inside out, so its triangles wind the other way.
     pub mirrored: bool,
 }
 
 impl Variant {
-    /// `maps` says which of the material's maps have an image.
+    /// `bound` says which of the material's maps have an image.
     pub fn new(
         geometry: &Geometry,
         material: &Material,
-        maps: [bool; 5],
+        bound: Slots,
         skinned: bool,
         mirrored: bool,
         fill: Fill,
@@ -41,20 +71,21 @@ impl Variant {
         // Lines and points have no face to take a normal from.
         let shading = if faces || has(Stream::Normal) { material.shading } else { Shading::Unlit };
         let physical = shading == Shading::Physical;
-        let maps = Slot::ALL.map(|slot| {
-            maps[slot as usize]
+        let maps = Slots::of(|slot| {
+            bound.has(slot)
                 && has(Stream::Uv)
                 && (slot == Slot::Colour || physical)
-                && (slot != Slot::Normal || faces)
+                && (faces || !slot.needs_tangents())
         });
+        let layers = if physical && faces { Layers::of(&material.finish) } else { Layers::default() };
         let streams = Stream::ALL.map(|stream| {
             has(stream)
                 && match stream {
                     Stream::Position | Stream::Colour => true,
                     Stream::Normal => shading != Shading::Unlit,
-                    Stream::Tangent => maps[Slot::Normal as usize] && has(Stream::Normal),
+                    Stream::Tangent => needs_tangents(maps, layers) && has(Stream::Normal),
                     Stream::Ambient => shading == Shading::Matte,
-                    Stream::Uv => maps.contains(&true),
+                    Stream::Uv => maps.count() > 0,
                     Stream::Influence => skinned,
                 }
         });
@@ -62,33 +93,51 @@ impl Variant {
             shading: Some(shading),
             topology,
             streams,
-            uv_sets: if maps.contains(&true) { geometry.uv_sets } else { 0 },
+            uv_sets: if maps.count() > 0 { geometry.uv_sets } else { 0 },
+            bound,
             maps,
+            layers,
             mask: matches!(material.alpha, Alpha::Mask(_)),
             blend: material.alpha == Alpha::Blend,
-            double_sided: material.double_sided || !faces,
+            culled: (faces && !material.double_sided).then_some(Face::Back),
             mirrored: mirrored && faces,
         }
     }
 
     /// The same draw into the shadow map, if it is solid enough to cast a shadow.
     pub fn casting(self) -> Option<Self> {
-        let cut_out = self.mask && self.maps[Slot::Colour as usize];
+        let cut_out = self.mask && self.maps.has(Slot::Colour);
         let streams = Stream::ALL.map(|stream| {
             self.reads(stream)
                 && (matches!(stream, Stream::Position | Stream::Influence)
                     || (stream == Stream::Uv && cut_out)
                     || (stream == Stream::Colour && self.mask))
         });
-        (self.topology == Topology::Triangles && !self.blend).then_some(Self {
+        (self.topology == Topology::Triangles && !self.blend && !self.layers.glass).then_some(Self {
             shading: None,
             streams,
             uv_sets: if cut_out { self.uv_sets } else { 0 },
-            maps: [cut_out, false, false, false, false],
-            double_sided: true,
+            bound: if self.mask { self.bound } else { Slots::default() },
+            maps: Slots::of(|slot| cut_out && slot == Slot::Colour),
+            layers: Layers::default(),
+            culled: None,
             mirrored: false,
             ..self
         })
+    }
+
+    /// The draws that make it, in order. The far side of something clear must come before the near side.
+    pub fn sides(self) -> Vec<Self> {
+        if self.blend && self.culled.is_none() && self.topology == Topology::Triangles {
+            [Face::Front, Face::Back].map(|face| Self { culled: Some(face), ..self }).into()
+        } else {
+            vec![self]
+        }
+    }
+
+    /// Whether it needs its own material's group, or any will do.
+    pub fn reads_material(&self) -> bool {
+        self.shading.is_some() || self.mask
     }
 
     fn reads(&self, stream: Stream) -> bool {
@@ -100,7 +149,7 @@ impl Variant {
         Stream::ALL.into_iter().filter(|&stream| self.reads(stream))
     }
 
-    pub fn is_lit(&self) -> bool {
+    fn is_lit(&self) -> bool {
         matches!(self.shading, Some(Shading::Matte | Shading::Physical))
     }
 
@@ -125,10 +174,15 @@ impl Variant {
     }
 
     pub fn source(&self) -> String {
-        let light = if self.is_lit() { include_str!("shaders/light.wgsl") } else { "" };
+        let parts = [
+            (include_str!("shaders/surface.wgsl"), true),
+            (include_str!("shaders/light.wgsl"), self.is_lit()),
+            (include_str!("shaders/physical.wgsl"), self.shading == Some(Shading::Physical)),
+            (include_str!("shaders/layers.wgsl"), self.layers != Layers::default()),
+        ];
         let mut keeping = Vec::new();
         let mut source = String::new();
-        for line in include_str!("shaders/surface.wgsl").lines().chain(light.lines()) {
+        for line in parts.into_iter().filter(|(_, is_used)| *is_used).flat_map(|(part, _)| part.lines()) {
             match (line, line.strip_prefix("#if ")) {
                 (_, Some(name)) => keeping.push(self.defines(name)),
                 ("#else", _) => keeping.last_mut().into_iter().for_each(|keep| *keep = !*keep),
@@ -137,7 +191,7 @@ impl Variant {
                 _ => source.extend([line, "\n"]),
             }
         }
-        source
+        maps::source(&source, self.bound, self.maps) + &source
     }
 
     fn defines(&self, name: &str) -> bool {
@@ -154,14 +208,22 @@ impl Variant {
             "SKIN" => self.reads(Stream::Influence),
             "UVS" => self.uv_sets > 0,
             "UV_SETS" => self.uv_sets > 1,
-            "COLOUR_MAP" => self.maps[Slot::Colour as usize],
-            "METAL_ROUGH_MAP" => self.maps[Slot::MetalRough as usize],
-            "NORMAL_MAP" => self.maps[Slot::Normal as usize],
-            "OCCLUSION_MAP" => self.maps[Slot::Occlusion as usize],
-            "EMISSIVE_MAP" => self.maps[Slot::Emissive as usize],
+            "TANGENT_FRAME" => needs_tangents(self.maps, self.layers),
+            "NORMAL_MAP" => self.maps.has(Slot::Normal),
+            "COAT_NORMAL_MAP" => self.maps.has(Slot::CoatNormal),
+            "COAT" => self.layers.coat,
+            "SHEEN" => self.layers.sheen,
+            "FILM" => self.layers.film,
+            "ANISOTROPY" => self.layers.anisotropy,
+            "GLASS" => self.layers.glass,
+            "DISPERSION" => self.layers.dispersion,
             "MASK" => self.mask,
             "BLEND" => self.blend,
             _ => unreachable!("the shader asks about an unknown name"),
         }
     }
+}
+
+fn needs_tangents(maps: Slots, layers: Layers) -> bool {
+    layers.anisotropy || maps.iter().any(Slot::needs_tangents)
 }

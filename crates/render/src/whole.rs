@@ -2,7 +2,7 @@
 
 use wgpu::*;
 
-use crate::gpu::{Gpu, IMAGE_BINDING, OwnedBuffer, SAMPLER_BINDING, UNIFORM_BINDING, cleared, smooth_sampler};
+use crate::gpu::{Gpu, IMAGE_BINDING, OwnedBuffer, SAMPLER_BINDING, UNIFORM_BINDING, cleared, level, smooth_sampler};
 
 /// The entry points of `whole.wgsl`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,19 +62,10 @@ impl Filters {
     }
 
     /// Fills every level from the first. An sRGB texture is averaged in linear light.
-    pub fn make_mipmaps(&mut self, gpu: &Gpu, texture: &Texture) {
-        let level = |base_mip_level| {
-            texture.create_view(&TextureViewDescriptor {
-                base_mip_level,
-                mip_level_count: Some(1),
-                ..Default::default()
-            })
-        };
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    pub fn make_mipmaps(&mut self, gpu: &Gpu, encoder: &mut CommandEncoder, texture: &Texture) {
         for smaller in 1..texture.mip_level_count() {
-            self.apply(gpu, &mut encoder, Filter::Halve, [&level(smaller - 1); 2], &level(smaller));
+            self.apply(gpu, encoder, Filter::Halve, [&level(texture, smaller - 1); 2], &level(texture, smaller));
         }
-        gpu.queue.submit([encoder.finish()]);
     }
 
     fn make(&self, gpu: &Gpu, (filter, format): (Filter, TextureFormat)) -> RenderPipeline {

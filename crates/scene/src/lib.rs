@@ -22,7 +22,7 @@ pub use bounds::Bounds;
 pub use builder::{Builder, Packed};
 pub use built_in::{Light, showcase};
 pub use look::{Fill, Fitting, Look, Projection, Unit, Up};
-pub use material::{Alpha, Map, Material, Sampler, Shading, Slot, Wrap, linear_from_srgb};
+pub use material::{Alpha, Finish, Map, Material, Sampler, Shading, Slot, Wrap, linear_from_srgb};
 pub use mesh::{Influence, Mesh, Morph, Target, Topology, pack_direction};
 pub use pick::{Ray, ReadBlock};
 pub use scene::{Block, Geometry, Node, Part, Scene, Skin, Span, Stream};

@@ -123,7 +123,10 @@ fn joinable(scene: &Scene) -> Vec<bool> {
         let still = !moves[part.node] && part.skin.is_none() && geometry.morph.is_none();
         let small =
             geometry.vertices <= SMALL_VERTICES && copies[part.geometry] <= MOST_COPIES && !geometry.bounds.is_empty();
-        still && small && geometry.topology != Topology::Points && scene.materials[part.material].alpha != Alpha::Blend
+        // A thickness is in the mesh's own units, which joining would change.
+        let material = &scene.materials[part.material];
+        let plain = material.alpha != Alpha::Blend && material.finish.thickness == 0.0;
+        still && small && plain && geometry.topology != Topology::Points
     };
     scene.parts.iter().map(joinable).collect()
 }

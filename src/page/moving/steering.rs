@@ -199,7 +199,8 @@ impl Session {
         }
         let has_focus = self.mount().is_some_and(is_mine) && document().has_focus().unwrap_or(false);
         let pads = if has_focus { window().navigator().get_gamepads().unwrap_or_default() } else { Array::new() };
-        let pads: Vec<_> = pads.iter().filter(|pad| pad.is_object() && property(pad, "mapping") == "standard").collect();
+        let pads: Vec<_> =
+            pads.iter().filter(|pad| pad.is_object() && property(pad, "mapping") == "standard").collect();
         if pads.is_empty() {
             self.moving.borrow_mut().keys.seek_pads_ms = now() + SEEK_PADS_MS;
         }

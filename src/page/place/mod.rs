@@ -99,7 +99,8 @@ impl Session {
             }
         };
         let (window, outdate) = (window(), move |_: Event| self.placement.borrow_mut().read = None);
-        let mut listeners = vec![Listener::new(&window, "pointermove", learn), Listener::new(&window, "resize", outdate)];
+        let mut listeners =
+            vec![Listener::new(&window, "pointermove", learn), Listener::new(&window, "resize", outdate)];
         if let Some(pinched) = property(&window, "visualViewport").dyn_ref() {
             listeners.extend(["resize", "scroll"].map(|name| Listener::new(pinched, name, outdate)));
         }

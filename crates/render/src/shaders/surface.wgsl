@@ -1,5 +1,6 @@
 // Every surface. `variant.rs` keeps or drops the lines between `#if NAME` and `#end`, so that each
-// pipeline pays only for what its material and mesh use. Lighting is done in the stage's frame.
+// pipeline pays only for what its material and mesh use. `maps.rs` writes the `_map` functions.
+// Lighting is done in the stage's frame.
 
 struct Camera {
     clip_from_stage: mat4x4f,
@@ -15,6 +16,8 @@ struct Camera {
     pixel: vec2f,
     pixels_per_metre: f32,
     shadow_texels: f32,
+    // This eye's part of the picture: left, top, right, bottom.
+    pane: vec4f,
 }
 
 struct Material {
@@ -25,30 +28,38 @@ struct Material {
     roughness: f32,
     normal_scale: f32,
     occlusion_strength: f32,
+    reflectance: vec3f,
+    specular: f32,
+    sheen: vec3f,
+    sheen_roughness: f32,
+    absorption: vec3f,
+    thickness: f32,
+    coat: f32,
+    coat_roughness: f32,
+    coat_normal_scale: f32,
+    transmission: f32,
+    film_nanometres: vec2f,
+    film: f32,
+    film_ior: f32,
+    // The cosine and sine of the anisotropy's rotation.
+    grain: vec2f,
+    anisotropy: f32,
+    ior: f32,
+    dispersion: f32,
     // Two rows of each map's transform. The first row's w is its UV set.
-    maps: array<vec4f, 10>,
+    maps: array<vec4f, 24>,
 }
 
 @group(0) @binding(0) var<uniform> camera: Camera;
 @group(1) @binding(0) var<uniform> material: Material;
 @group(1) @binding(1) var joints: texture_2d<f32>;
-@group(1) @binding(2) var colour_map: texture_2d<f32>;
-@group(1) @binding(3) var colour_sampler: sampler;
-@group(1) @binding(4) var metal_rough_map: texture_2d<f32>;
-@group(1) @binding(5) var metal_rough_sampler: sampler;
-@group(1) @binding(6) var normal_map: texture_2d<f32>;
-@group(1) @binding(7) var normal_sampler: sampler;
-@group(1) @binding(8) var occlusion_map: texture_2d<f32>;
-@group(1) @binding(9) var occlusion_sampler: sampler;
-@group(1) @binding(10) var emissive_map: texture_2d<f32>;
-@group(1) @binding(11) var emissive_sampler: sampler;
 
 struct Vertex {
-    // The rows of stage_from_mesh. Then the skin's first joint, and the size of a point in metres.
+    // The rows of stage_from_mesh. Then the skin's first joint, the size of a point, and that of the scene's unit.
     @location(0) row_x: vec4f,
     @location(1) row_y: vec4f,
     @location(2) row_z: vec4f,
-    @location(3) extra: vec2f,
+    @location(3) extra: vec3f,
     @location(4) position: vec3f,
 #if NORMALS
     @location(5) normal: vec4f,
@@ -96,31 +107,28 @@ struct Fragment {
 #if TANGENTS
     @location(3) tangent: vec4f,
 #end
-#if COLOUR_MAP
-    @location(4) colour_uv: vec2f,
+#if UVS
+    @location(4) uv: vec2f,
 #end
-#if METAL_ROUGH_MAP
-    @location(5) metal_rough_uv: vec2f,
+#if UV_SETS
+    @location(5) uv1: vec2f,
+    @location(6) uv2_and_3: vec4f,
 #end
-#if NORMAL_MAP
-    @location(6) normal_uv: vec2f,
-#end
-#if OCCLUSION_MAP
-    @location(7) occlusion_uv: vec2f,
-#end
-#if EMISSIVE_MAP
-    @location(8) emissive_uv: vec2f,
+#if GLASS
+    // The lengths on the stage of the mesh's unit and of the scene's.
+    @location(7) units: vec2f,
 #end
 }
 
 #if UVS
-fn map_uv(vertex: Vertex, slot: i32) -> vec2f {
-    let across = material.maps[2 * slot];
-    var uv = vertex.uv0;
+fn map_uv(fragment: Fragment, place: i32) -> vec2f {
+    let across = material.maps[2 * place];
+    var uv = fragment.uv;
 #if UV_SETS
-    uv = select(select(uv, vertex.uv1, across.w == 1.0), select(vertex.uv2, vertex.uv3, across.w == 3.0), across.w > 1.5);
+    let later = select(fragment.uv2_and_3.xy, fragment.uv2_and_3.zw, across.w == 3.0);
+    uv = select(select(uv, fragment.uv1, across.w == 1.0), later, across.w > 1.5);
 #end
-    return vec2f(dot(across.xyz, vec3f(uv, 1.0)), dot(material.maps[2 * slot + 1].xyz, vec3f(uv, 1.0)));
+    return vec2f(dot(across.xyz, vec3f(uv, 1.0)), dot(material.maps[2 * place + 1].xyz, vec3f(uv, 1.0)));
 }
 #end
 
@@ -187,20 +195,15 @@ fn vertex(vertex: Vertex) -> Fragment {
 #if TANGENTS
     out.tangent = vec4f(unit(vec4f(vertex.tangent.xyz, 0.0) * rows), vertex.tangent.w * handedness);
 #end
-#if COLOUR_MAP
-    out.colour_uv = map_uv(vertex, 0);
+#if UVS
+    out.uv = vertex.uv0;
 #end
-#if METAL_ROUGH_MAP
-    out.metal_rough_uv = map_uv(vertex, 1);
+#if UV_SETS
+    out.uv1 = vertex.uv1;
+    out.uv2_and_3 = vec4f(vertex.uv2, vertex.uv3);
 #end
-#if NORMAL_MAP
-    out.normal_uv = map_uv(vertex, 2);
-#end
-#if OCCLUSION_MAP
-    out.occlusion_uv = map_uv(vertex, 3);
-#end
-#if EMISSIVE_MAP
-    out.emissive_uv = map_uv(vertex, 4);
+#if GLASS
+    out.units = vec2f(pow(abs(determinant(mat3x3f(rows[0].xyz, rows[1].xyz, rows[2].xyz))), 1.0 / 3.0), vertex.extra.z);
 #end
     return out;
 }
@@ -210,11 +213,7 @@ fn display(linear: vec3f) -> vec3f {
 }
 
 fn base_colour(fragment: Fragment) -> vec4f {
-    var colour = fragment.colour;
-#if COLOUR_MAP
-    colour *= textureSample(colour_map, colour_sampler, fragment.colour_uv);
-#end
-    return colour;
+    return fragment.colour * colour_map(fragment);
 }
 
 #if CASTING
@@ -238,7 +237,7 @@ fn fragment(fragment: Fragment, @builtin(front_facing) front: bool) -> @location
     }
 #end
 #if PHYSICAL
-    let colour = display(neutral_tone_map(shade(fragment, base.rgb, front)));
+    let colour = display(shade(fragment, base.rgb, front));
 #end
 #if MASK
     if base.a < material.cutoff {

@@ -21,7 +21,7 @@ pub use host::{Component, Draco, Host, Meshopt};
 pub use image::{Encoding, Image};
 pub use limits::LARGEST_MODEL;
 
-use crate::{ModelInfo, Packed, Slot};
+use crate::{Finish, ModelInfo, Packed, Slot};
 use draft::Draft;
 use files::Files;
 use format::Format;
@@ -53,7 +53,7 @@ impl Model {
         }
     }
 
-    /// A factor that a map would have scaled down is usually 1, which alone would glare, glow or look like metal.
+    /// A factor that a map would have scaled down is usually 1, which alone would glare, glow, vanish or look like metal.
     fn forget_missing_images(&mut self) {
         for material in &mut self.packed.scene.materials {
             for slot in Slot::ALL {
@@ -63,6 +63,11 @@ impl Model {
                     }
                     Some(Slot::Emissive) => material.emissive = glam::Vec3::ZERO,
                     Some(Slot::MetalRough) => (material.metallic, material.roughness) = (0.0, 0.6 * material.roughness),
+                    Some(Slot::SpecularGloss) => {
+                        (material.finish.reflectance, material.roughness) = (Finish::PLAIN.reflectance, 0.6);
+                    }
+                    Some(Slot::Transmission) => material.finish.transmission = 0.0,
+                    Some(Slot::Sheen) => material.finish.sheen = glam::Vec3::ZERO,
                     _ => {}
                 }
             }

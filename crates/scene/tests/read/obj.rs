@@ -88,7 +88,7 @@ fn what_is_missing_is_named_and_the_model_still_shows() {
     assert!(empty.info.notes[0].contains("lamp.mtl"));
     let bare = folder(&[("lamp.obj", OBJ.as_bytes()), ("lamp.mtl", b"newmtl brass\nmap_Kd old brass.png")]).unwrap();
     assert!(bare.info.notes[0].contains("old brass.png"));
-    assert_eq!((summary(&bare), material(&bare, 0).maps), (TRIANGLE_SUMMARY, [None; 5]));
+    assert_eq!((summary(&bare), material(&bare, 0).maps), (TRIANGLE_SUMMARY, [None; Slot::ALL.len()]));
 }
 
 #[test]

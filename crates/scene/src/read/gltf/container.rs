@@ -5,14 +5,24 @@ use serde_json::Value;
 use super::json::{AnyVersion, Asset, Gltf};
 use crate::read::draft::Draft;
 
-const SUPPORTED: [&str; 14] = [
+const SUPPORTED: [&str; 24] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_avif",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",
+    "KHR_materials_anisotropy",
+    "KHR_materials_clearcoat",
+    "KHR_materials_dispersion",
     "KHR_materials_emissive_strength",
+    "KHR_materials_ior",
+    "KHR_materials_iridescence",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
+    "KHR_materials_transmission",
     "KHR_materials_unlit",
+    "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
     "KHR_node_visibility",
@@ -21,7 +31,6 @@ const SUPPORTED: [&str; 14] = [
     "KHR_xmp",
     "KHR_xmp_json_ld",
 ];
-const APPROXIMATED: [&str; 2] = ["KHR_materials_pbrSpecularGlossiness", "KHR_materials_transmission"];
 /// Extensions that begin so cannot change a model's shape, and are done without even where a file requires them.
 const COSMETIC: [&str; 5] =
     ["KHR_materials_", "KHR_lights_", "EXT_lights_", "KHR_animation_pointer", "KHR_techniques_webgl"];
@@ -111,10 +120,7 @@ pub fn check_extensions(gltf: &Gltf, draft: &mut Draft) -> Result<(), String> {
         return Err(format!("it requires the extension {name}, which is not supported. Export it without that."));
     }
     for name in gltf.extensions_used.iter().chain(&gltf.extensions_required).filter(unsupported) {
-        draft.note(match APPROXIMATED.contains(&name.as_str()) {
-            true => format!("The extension {name} is only approximated."),
-            false => format!("Shown without the extension {name}, which is not supported."),
-        });
+        draft.note(format!("Shown without the extension {name}, which is not supported."));
     }
     Ok(())
 }

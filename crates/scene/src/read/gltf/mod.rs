@@ -3,6 +3,7 @@
 mod accessor;
 mod container;
 mod data;
+mod finishes;
 mod json;
 mod materials;
 mod motion;

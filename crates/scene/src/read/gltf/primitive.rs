@@ -122,7 +122,7 @@ impl Reader<'_> {
             influences: source.influences(attributes)?,
             ..Mesh::default()
         };
-        if surface.has_normal_map {
+        if surface.needs_tangents {
             mesh.tangents = source.attribute(attributes, "TANGENT", 3)?;
         }
         for set in &surface.uv_sets {

@@ -23,7 +23,7 @@ struct Entry {
     transparency: Option<f32>,
     is_cut_out: bool,
     /// In the order of [`Slot`].
-    textures: [Option<Texture>; 5],
+    textures: [Option<Texture>; Slot::ALL.len()],
 }
 
 struct Texture {

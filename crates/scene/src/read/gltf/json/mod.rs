@@ -1,9 +1,13 @@
 //! The parts of glTF's JSON that are used, with the defaults that its specification gives.
 
+mod material;
+
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
+
+pub use material::{Layer, Material, TextureUse};
 
 /// A place in one of the file's lists. Some exporters write −1 for none, and some write 3 as 3.0.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -253,92 +257,6 @@ pub struct Sampler {
     pub mag_filter: Index,
     pub wrap_s: Index,
     pub wrap_t: Index,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Material {
-    pub pbr_metallic_roughness: MetalRough,
-    pub normal_texture: TextureUse,
-    pub occlusion_texture: TextureUse,
-    pub emissive_texture: TextureUse,
-    pub emissive_factor: Vec<f32>,
-    pub alpha_mode: Option<String>,
-    pub alpha_cutoff: Option<f32>,
-    pub double_sided: bool,
-    pub extensions: MaterialExtensions,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct MetalRough {
-    pub base_color_factor: Vec<f32>,
-    pub base_color_texture: TextureUse,
-    pub metallic_factor: Option<f32>,
-    pub roughness_factor: Option<f32>,
-    pub metallic_roughness_texture: TextureUse,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct MaterialExtensions {
-    #[serde(rename = "KHR_materials_unlit")]
-    pub unlit: Option<serde::de::IgnoredAny>,
-    #[serde(rename = "KHR_materials_emissive_strength")]
-    pub emissive: EmissiveStrength,
-    #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
-    pub specular_gloss: Option<SpecularGloss>,
-    #[serde(rename = "KHR_materials_transmission")]
-    pub transmission: Transmission,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct EmissiveStrength {
-    pub emissive_strength: Option<f32>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct SpecularGloss {
-    pub diffuse_factor: Vec<f32>,
-    pub diffuse_texture: TextureUse,
-    pub specular_factor: Vec<f32>,
-    pub glossiness_factor: Option<f32>,
-    pub specular_glossiness_texture: TextureUse,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Transmission {
-    pub transmission_factor: f32,
-    pub transmission_texture: TextureUse,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct TextureUse {
-    pub index: Index,
-    pub tex_coord: Index,
-    pub scale: Option<f32>,
-    pub strength: Option<f32>,
-    pub extensions: TextureUseExtensions,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct TextureUseExtensions {
-    #[serde(rename = "KHR_texture_transform")]
-    pub transform: Transform,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Transform {
-    pub offset: [f32; 2],
-    pub rotation: f32,
-    pub scale: Option<[f32; 2]>,
-    pub tex_coord: Index,
 }
 
 #[derive(Default, Deserialize)]
