@@ -7,6 +7,7 @@ import { startServer } from "../tests/support/server.js";
 import { openThree } from "./support/three.js";
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
+const [WARM_UP_MS, SWAY_MS] = [3000, 5000];
 const MATERIAL = { pbrMetallicRoughness: { baseColorFactor: [0.8, 0.5, 0.3, 1], metallicFactor: 0, roughnessFactor: 0.5 } };
 
 /** A rippled square, `side` metres across, of about this many triangles. */
@@ -34,16 +35,28 @@ function manyNodes(meshCount) {
   return glb({ meshes, nodes: Array.from({ length: 5000 }, node), materials: [MATERIAL] });
 }
 
-/** Runs before the page's scripts. It times animation callbacks, and lets the benchmark wait for the GPU. */
+/** Runs before the page's scripts. It times the animation callbacks that draw, and lets the benchmark wait for the GPU. */
 function instrument() {
   const request = window.requestAnimationFrame;
-  window.nextFrame = () => new Promise(request);
+  let draws = 0;
+  Object.assign(window, { nextFrame: () => new Promise(request), callbackMs: [], mostCorners: Infinity });
   window.requestAnimationFrame = (callback) =>
     request((time) => {
-      const started = performance.now();
+      const [started, before] = [performance.now(), draws];
       callback(time);
-      window.longestMs = Math.max(window.longestMs, performance.now() - started);
+      if (draws > before) window.callbackMs.push(performance.now() - started);
     });
+  for (const [Kind, name, count] of [
+    [GPURenderPassEncoder, "drawIndexed", 0],
+    [WebGL2RenderingContext, "drawElements", 1],
+    [WebGL2RenderingContext, "drawElementsInstanced", 1],
+  ]) {
+    const draw = Kind.prototype[name];
+    Kind.prototype[name] = function (...options) {
+      [draws, options[count]] = [draws + 1, Math.min(options[count], window.mostCorners)];
+      draw.apply(this, options);
+    };
+  }
   const { getContext } = HTMLCanvasElement.prototype;
   HTMLCanvasElement.prototype.getContext = function (kind, ...options) {
     const context = getContext.call(this, kind, ...options);
@@ -67,29 +80,31 @@ function instrument() {
 }
 
 /** In the page, for either engine. */
-async function measure([url, frames]) {
+async function firstFrame(url) {
   const { oriel, peer, nextFrame, gpuIdle } = window;
-  const draw = async (eye) => {
-    if (peer) return new Promise((done) => requestAnimationFrame(() => done(peer.draw(eye))));
-    oriel.setAttribute("eye", eye);
-    while (!oriel.state().model || Math.abs(oriel.state().eye[0] - eye[0]) > 1e-6) await nextFrame();
-  };
   await gpuIdle();
   const started = performance.now();
+  if (peer) await peer.loadModel(url).then(nextFrame).then(() => peer.draw([0, 0, 0.6]));
   // Oriel's promise also waits for the file to be stored, which no frame does.
-  if (peer) await peer.loadModel(url);
-  else oriel.loadModel(url);
-  await draw([0, 0, 0.6]);
+  else for (oriel.loadModel(url); !oriel.state().model; ) await nextFrame();
   await gpuIdle();
-  const [firstMs, frameMs] = [performance.now() - started, []];
-  for (let frame = 1; frame <= frames; frame++) {
-    window.longestMs = 0;
-    await draw([0.002 * frame, 0, 0.6]);
-    await gpuIdle();
-    frameMs.push(window.longestMs);
-  }
   const bytes = performance.memory.usedJSHeapSize + window.memories.reduce((sum, memory) => sum + memory.buffer.byteLength, 0);
-  return { firstMs, frameMs, megabytes: bytes / 2 ** 20 };
+  return { firstMs: performance.now() - started, megabytes: bytes / 2 ** 20 };
+}
+
+/**
+ * In the page. The eye moves on every frame, and each draw is cut to one triangle. That leaves the page's work as it
+ * was, and lets a GPU in software keep up with the display, as a real one does. Gives the callbacks' times.
+ */
+async function sway(milliseconds) {
+  const { oriel, peer, nextFrame, gpuIdle } = window;
+  const eye = () => [0.1 * Math.sin(performance.now() / 500), 0, 0.6];
+  Object.assign(window, { callbackMs: [], mostCorners: 3 });
+  peer?.renderer.setAnimationLoop(() => peer.draw(eye()));
+  for (const end = performance.now() + milliseconds; performance.now() < end; await nextFrame()) oriel?.setAttribute("eye", eye());
+  peer?.renderer.setAnimationLoop(null);
+  await gpuIdle();
+  return window.callbackMs;
 }
 
 const [server, browser] = await Promise.all([startServer(), launch({ args: ["--enable-precise-memory-info"] })]);
@@ -101,44 +116,50 @@ async function openOriel(page, backend) {
 }
 
 const ENGINES = {
-  "three.js": (page) => openThree(page, server, [0.48, 0.3]),
   "Oriel, WebGPU": (page) => openOriel(page, "webgpu"),
   "Oriel, WebGL2": (page) => openOriel(page, "webgl"),
+  "three.js, WebGPU": (page) => openThree(page, server, [0.48, 0.3], "webgpu"),
+  "three.js, WebGL2": (page) => openThree(page, server, [0.48, 0.3], "webgl"),
 };
 
-async function run(engine, url, frames) {
+async function run(engine, url, { sways }) {
   const page = await browser.newPage({ viewport: { width: 480, height: 300 }, serviceWorkers: "block" });
   await page.addInitScript(instrument);
   await ENGINES[engine](page);
-  const result = await page.evaluate(measure, [url, frames]);
+  const result = await page.evaluate(firstFrame, url);
+  if (sways) {
+    const devtools = await page.context().newCDPSession(page);
+    await devtools.send("Performance.enable");
+    const threadMs = async () => 1000 * (await devtools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime").value;
+    await page.evaluate(sway, WARM_UP_MS);
+    const before = await threadMs();
+    const times = await page.evaluate(sway, SWAY_MS);
+    Object.assign(result, { callbackMs: median(times), threadMs: ((await threadMs()) - before) / times.length, rate: (1000 * times.length) / SWAY_MS });
+  }
   await page.close();
   return result;
 }
 
 const rounded = (value) => Number(value.toPrecision(3));
-for (const [name, model, frames] of [
-  ["One mesh of a million triangles", oneMesh(1e6), 5],
-  ["5,000 nodes that share 10 meshes", manyNodes(10), 12],
-  ["5,000 nodes, each with its own mesh", manyNodes(5000), 12],
+for (const [name, model] of [
+  ["One mesh of a million triangles", oneMesh(1e6)],
+  ["5,000 nodes that share 10 meshes", manyNodes(10)],
+  ["5,000 nodes, each with its own mesh", manyNodes(5000)],
 ]) {
   const [url, results] = [server.put("model.glb", model), {}];
   // They take turns, so that load falls on all alike.
   for (let round = 0; round < ROUNDS; round++) {
-    for (const engine of Object.keys(ENGINES)) (results[engine] ??= []).push(await run(engine, url, frames));
+    for (const engine of Object.keys(ENGINES)) (results[engine] ??= []).push(await run(engine, url, { sways: true }));
   }
-  const row = (runs) => ({
-    "first frame, least ms": rounded(Math.min(...runs.map((one) => one.firstMs))),
-    "first frame, median ms": rounded(median(runs.map((one) => one.firstMs))),
-    "per frame, least ms": rounded(Math.min(...runs.flatMap((one) => one.frameMs))),
-    "per frame, median ms": rounded(median(runs.flatMap((one) => one.frameMs))),
-  });
+  const columns = { "first frame, ms": "firstMs", "callback, ms": "callbackMs", "main thread, ms": "threadMs", "frames a second": "rate" };
+  const row = (runs) => Object.fromEntries(Object.entries(columns).map(([title, field]) => [title, rounded(median(runs.map((one) => one[field])))]));
   console.log(`\n${name}`);
   console.table(Object.fromEntries(Object.entries(results).map(([engine, runs]) => [engine, row(runs)])));
 }
 
 const growth = {};
 for (const millions of [1, 3, 10]) {
-  const { firstMs, megabytes } = await run("Oriel, WebGPU", server.put("model.glb", oneMesh(millions * 1e6)), 0);
+  const { firstMs, megabytes } = await run("Oriel, WebGPU", server.put("model.glb", oneMesh(millions * 1e6)), { sways: false });
   growth[`${millions} million`] = { "first frame, ms": rounded(firstMs), "ms per million": rounded(firstMs / millions), "page's memory, MB": rounded(megabytes) };
 }
 console.log("\nGrowth, on WebGPU");

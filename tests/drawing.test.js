@@ -5,7 +5,7 @@ import { PNG } from "pngjs";
 import { glb } from "./support/glb.js";
 import { EYE, FLAT, openPicture, rectangle, srgbFromLinear, withAttributes, withModel } from "./support/picture.js";
 import { assertOnSightLines, minus, pixel, pointsModel, unlit } from "./support/sight.js";
-import { screenshot, state, until, useSite } from "./support/site.js";
+import { animationFrames, screenshot, state, until, useSite } from "./support/site.js";
 
 const site = await useSite();
 const POINTS = [
@@ -40,11 +40,6 @@ function swatches() {
     images: [png(16, (_, y) => (y < 8 ? [200, 100, 30] : [10, 60, 250])), png(512, (x, y) => Array(3).fill(255 * ((x + y) % 2)))],
   });
 }
-
-const animationFrames = (page, count) =>
-  page.evaluate(async (count) => {
-    for (let frame = 0; frame < count; frame++) await new Promise(requestAnimationFrame);
-  }, count);
 
 /** Lets the test lose the graphics device, with `window.lose()`. */
 function exposeLoss() {

@@ -5,7 +5,7 @@ import { inRoom, millimetres, rigWith, show, useFakeCamera } from "./support/cam
 import { lensOf, render } from "./support/faces.js";
 import { startServer } from "./support/server.js";
 import { assertOnSightLines, pointsModel } from "./support/sight.js";
-import { eventually, screenshot, state, useSite } from "./support/site.js";
+import { animationFrames, eventually, screenshot, state, useSite } from "./support/site.js";
 
 const { server, browser, profile } = await useSite();
 const POLICY = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self'; style-src 'self'";
@@ -45,10 +45,6 @@ const until = (page, holds) =>
   });
 const heard = (page, type) => page.evaluate((type) => window.heard.filter((event) => event.type === type), type);
 const cameras = (page) => page.evaluate(() => window.fakeCamera.streams.map((stream) => stream.active));
-const frames = (page, count) =>
-  page.evaluate(async (count) => {
-    for (let frame = 0; frame < count; frame++) await new Promise(requestAnimationFrame);
-  }, count);
 
 test("a model shows on its sight lines, with events, and with nothing refused or restyled", async (t) => {
   const attributes = `rig="${RIG}" model="${MODEL}" place="room" fill="screen" tracker="fixed" eye="0.1,0,0.6"`;
@@ -64,6 +60,25 @@ test("a model shows on its sight lines, with events, and with nothing refused or
   await page.getByRole("alert").getByText("gone.glb").waitFor();
   assert.match((await heard(page, "error"))[0].message, /gone\.glb.*404/);
   assert.deepEqual(await heard(page, "securitypolicyviolation"), []);
+});
+
+test("a model that is loaded before the element is in the page shows once it is", async (t) => {
+  for (const waits of [true, false]) {
+    const page = await embed(t, "");
+    await page.evaluate(
+      async ([model, rig, waits]) => {
+        window.oriel = document.createElement("oriel-window");
+        Object.entries({ rig, scene: "targets", place: "room" }).forEach((attribute) => window.oriel.setAttribute(...attribute));
+        const loading = window.oriel.loadModel(model);
+        if (waits) await loading;
+        document.body.append(window.oriel);
+        await loading;
+      },
+      [MODEL, RIG, waits],
+    );
+    await until(page, (state) => state.model?.triangles === 24);
+    await page.close();
+  }
 });
 
 test("the camera opens on a click, serves every element, and is let go with the last", async (t) => {
@@ -95,7 +110,7 @@ test("it rests while it is scrolled away, and wakes when it returns", async (t) 
   await show(page, render(LENS, [{ eye: FACE }]));
   const resting = await eventually(async () => {
     const before = await counts();
-    await frames(page, 60);
+    await animationFrames(page, 60);
     assert.deepEqual(await counts(), before);
     return before;
   });

@@ -5,15 +5,10 @@ import { startHub, startTracker } from "./support/hub.js";
 import { renderMarkers } from "./support/markers.js";
 import { choose, EYE, inPanel, LENS, moved, POINTS, RIG, scaled, untilAt, untilFlown, usePoints } from "./support/moving.js";
 import { add, minus, times } from "./support/sight.js";
-import { until, useSite } from "./support/site.js";
+import { animationFrames, until, useSite } from "./support/site.js";
 
 const site = await useSite();
 const [{ server, profile }, openPoints] = [site, usePoints(site)];
-
-const frames = (page, count) =>
-  page.evaluate(async (count) => {
-    for (let frame = 0; frame < count; frame++) await new Promise(requestAnimationFrame);
-  }, count);
 
 test("a hand-held marker that another window's camera sees carries the world, or a model that is fixed to it", async (t) => {
   const markers = [{ name: "glasses", family: "tag36h11", id: 0, size: 0.05, viewer: "me" }, { name: "hand", family: "tag36h11", id: 1, size: 0.1 }];
@@ -32,7 +27,7 @@ test("a hand-held marker that another window's camera sees carries the world, or
   await hold(0);
   await page.keyboard.down("Space");
   await hold(0);
-  await frames(page, 1);
+  await animationFrames(page, 1);
   // The camera faces the viewer, so its right is the room's left. The world is 60 cm from the marker, on which a degree is 5 pixels.
   await hold(0.06);
   await untilAt(page, moved([-0.06, 0, 0]), { pixels: 10 });
@@ -61,7 +56,7 @@ test("a wand grabs while its trigger is down, scales as it is raised, and flies"
     const [head, wand] = [eye, at].map((point) => times(point, 1000).join(" "));
     tracker.datagram = `6d 1 [0 1][${head} 0 0 0][1 0 0 0 1 0 0 0 1]\r\n6df2 1 1 [0 1 1 0][${wand}][${cos} ${sin} 0 ${-sin} ${cos} 0 0 0 1][${trigger}]\r\n`;
     await until(page, (state, z) => Math.abs(state.rawEye?.[2] - z) < 1e-6, eye[2]);
-    await frames(page, 30);
+    await animationFrames(page, 30);
   }
   const start = [0, 0, 0.3];
   await hold(add(start, [0.1, 0, 0]));
@@ -75,7 +70,7 @@ test("a wand grabs while its trigger is down, scales as it is raised, and flies"
   await page.keyboard.press("0");
   await untilAt(page, POINTS);
   await choose(page, "The hand-held marker", "Scales, as it is raised");
-  await frames(page, 2);
+  await animationFrames(page, 2);
   await hold(add(start, [0, -0.1, 0]));
   // Nothing is drawn in the middle of the glass, so the pivot is on that sight line, 0.3 of its length behind.
   await untilAt(page, scaled(times(minus([0, 0, 0], EYE), 0.3), 0.5));

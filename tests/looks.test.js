@@ -2,24 +2,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { glb } from "./support/glb.js";
-import { after, EYE, FLAT, openPicture, rectangle, withAttributes, withModel } from "./support/picture.js";
-import { add, assertOnSightLines, centroid, COLOURS, minus, pixel, pointsModel, sightLine, times, unlit } from "./support/sight.js";
+import { after, EYE, FLAT, LIGHT, onScreen, openPicture, rectangle, table, withAttributes, withModel } from "./support/picture.js";
+import { add, assertOnSightLines, centroid, COLOURS, minus, pixel, pointsModel, times, unlit } from "./support/sight.js";
 import { screenshot, useSite } from "./support/site.js";
 
 const site = await useSite();
-const onScreen = (eye, point) => sightLine(FLAT, eye, point).map((share, axis) => share * [480, 300][axis]);
-
-/** Toward the light that shines on models, as `docs/drawing.md` gives it. */
-const LIGHT = [-0.35, 0.8, 0.5];
 const plastic = (grey, roughnessFactor) => ({
   pbrMetallicRoughness: { baseColorFactor: [grey, grey, grey, 1], metallicFactor: 0, roughnessFactor },
 });
-
-/** A mesh for `glb`: a level square about `centre`. */
-function table(centre, half, material) {
-  const POSITION = [[-1, 0, 1], [1, 0, 1], [1, 0, -1], [-1, 0, -1]].flatMap((corner) => add(centre, times(corner, half)));
-  return { POSITION, indices: [0, 1, 2, 0, 2, 3], material };
-}
 
 /** Three squares about the origin: one moved by a joint, one by a morph target, one by a held key frame. */
 function bending([byJoint, byMorph, byKey]) {

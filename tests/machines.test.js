@@ -150,6 +150,15 @@ test("through a hub, tabs and machines show one scene, rejoin by themselves, and
   assert.deepEqual(await stranger.evaluate(() => [window.connections.length, window.oriel.rig().name]), [0, undefined]);
   await stranger.close();
 
+  await t.test("a model of many chunks goes back the other way", async () => {
+    const load = (lines) => window.oriel.loadModel([new File([`v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n${"# padding\n".repeat(lines)}f 3 2 1`], "long.obj")]);
+    await tablet.evaluate(load, 300_000);
+    await until(tablet, (state) => state.model.triangles === 2);
+    await sibling.evaluate(() => window.oriel.removeAttribute("ui"));
+    await openSection(sibling, "Model");
+    await sibling.getByText("2 triangles, 1.00 × 1.00 × 0 units").waitFor();
+  });
+
   await t.test("a cut that outlasts the connection and the hub", async () => {
     network.cut();
     await loadRig(sibling, "second");

@@ -6,6 +6,7 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { PNG } from "pngjs";
 import { zipSync } from "three/addons/libs/fflate.module.js";
+import { openSection } from "./support/hub.js";
 import { DATA } from "./support/server.js";
 import { NEEDS_DATA, screenshot, state, until, useSite } from "./support/site.js";
 
@@ -31,21 +32,26 @@ function flag() {
   };
 }
 
-/** Drops real files and folders, as the system would. `files` maps paths to contents. */
-async function drop(t, page, files, { shift = false } = {}) {
+/** `files` maps paths to contents. Returns the paths of the files and folders at the top. */
+function onDisk(t, files) {
   const folder = mkdtempSync(join(tmpdir(), "oriel-"));
   t.after(() => rmSync(folder, { recursive: true }));
   for (const [path, contents] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), contents);
   }
-  const top = [...new Set(Object.keys(files).map((path) => join(folder, path.split("/")[0])))];
-  const [browser, data] = [await page.context().newCDPSession(page), { items: [], files: top, dragOperationsMask: 1 }];
+  return [...new Set(Object.keys(files).map((path) => join(folder, path.split("/")[0])))];
+}
+
+/** Drops as the system would. */
+async function dropData(page, dragged, { shift = false } = {}) {
+  const [browser, data] = [await page.context().newCDPSession(page), { items: [], dragOperationsMask: 1, ...dragged }];
   for (const type of ["dragEnter", "dragOver", "drop"]) {
     await browser.send("Input.dispatchDragEvent", { type, x: 80, y: 50, data, modifiers: shift ? 8 : 0 });
   }
 }
 
+const drop = (t, page, files, options) => dropData(page, { files: onDisk(t, files) }, options);
 const shows = (page, count) => until(page, (state, count) => state.model?.triangles === count, count);
 const load = (page, url) => page.evaluate((url) => window.oriel.loadModel(url), url);
 const loadText = (page, name, text) => page.evaluate(([name, text]) => window.oriel.loadModel([new File([text], name)]), [name, text]);
@@ -62,11 +68,6 @@ async function untilStored(page, holds) {
       };
     });
   while (!holds(await page.evaluate(read))) await page.waitForTimeout(50);
-}
-
-async function openSection(page) {
-  await page.getByRole("button", { name: "Settings", exact: true }).click();
-  await page.locator("summary", { hasText: /^Model$/ }).click();
 }
 
 test("compressed files have the right size, and each fetches only its own decoder", NEEDS_DATA, async (t) => {
@@ -107,6 +108,17 @@ test("a folder, a zip or loose files can be dropped, with a note for what is mis
   assert.deepEqual([model.triangles, error], [2, null]);
 });
 
+test("a folder can be picked, and a link dropped", async (t) => {
+  const page = await site.open(t, { ...STILL, scene: "alignment", place: "room" }, { viewport: { width: 320, height: 400 } });
+  await openSection(page, "Model");
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.getByRole("button", { name: "Open a folder" }).click()]);
+  await chooser.setFiles(onDisk(t, flag())[0]);
+  assert.deepEqual((await shows(page, 2)).modelNotes, []);
+
+  await dropData(page, { items: [{ mimeType: "text/uri-list", data: site.server.put("five.obj", triangles(5)) }] });
+  await shows(page, 5);
+});
+
 test("a load that fails or is cancelled says so and leaves the scene as it was", async (t) => {
   const page = await site.open(t, { ...STILL, place: "room", model: site.server.put("three.obj", triangles(3)) });
   await shows(page, 3);
@@ -132,25 +144,48 @@ test("models and their fitting are there after a reload, whatever an address sho
   await loadText(page, "three.obj", triangles(3));
   await drop(t, page, { "five.obj": triangles(5) }, { shift: true });
   await shows(page, 5);
-  await openSection(page);
+  await openSection(page, "Model");
   await page.getByLabel("True size").check();
   await page.getByLabel("The file's unit").selectOption("Inches");
   await untilStored(page, (list) => list[1]?.fitting.unit === "inch");
 
   await page.goto(site.server.site({ ...STILL, place: "room", model: site.server.put("seven.obj", triangles(7)) }));
   await shows(page, 7);
-  await openSection(page);
+  await openSection(page, "Model");
   await page.getByLabel("Up axis").selectOption("Z");
 
   await page.goto(site.server.site({ ...STILL, place: "room" }));
   await shows(page, 5);
-  await openSection(page);
+  await openSection(page, "Model");
   assert.ok(await page.getByLabel("True size").isChecked());
   assert.equal(await page.getByLabel("The file's unit").inputValue(), "Inches");
   await page.getByRole("button", { name: "Remove" }).click();
   await shows(page, 3);
   await page.getByLabel("Scene", { exact: true }).selectOption("Alignment grid");
   await untilStored(page, (list) => list.length === 0);
+});
+
+test("models stored by the first release open whole", async (t) => {
+  const page = await site.open(t, { ...STILL, scene: "alignment", ui: "off" }, { viewport: { width: 320, height: 400 } });
+  const store = ({ list, bundles }) =>
+    new Promise((resolve) => {
+      const opening = indexedDB.open("oriel", 1);
+      opening.onupgradeneeded = () => opening.result.createObjectStore("models");
+      opening.onsuccess = () => {
+        const models = opening.result.transaction("models", "readwrite").objectStore("models");
+        models.put(JSON.stringify(list), "list");
+        for (const [id, base64] of Object.entries(bundles)) models.put(new Blob([Uint8Array.from(atob(base64), (one) => one.charCodeAt(0))]), Number(id));
+        models.transaction.oncomplete = () => resolve();
+      };
+    });
+  await page.evaluate(store, JSON.parse(readFileSync(new URL("samples/models-v1.json", import.meta.url))));
+  await page.goto(site.server.site(STILL));
+  const { model, modelNotes } = await shows(page, 2);
+  assert.deepEqual([model.max, modelNotes], [[2, 1, 0], []]);
+  await openSection(page, "Model");
+  assert.ok(await page.getByLabel("True size").isChecked());
+  const values = ["The file's unit", "Up axis", "Toward you"].map((label) => page.getByLabel(label).inputValue());
+  assert.match((await Promise.all(values)).join(), /^Inches,Y,(20 mm|2 cm)$/);
 });
 
 test("what a later version has stored is left alone, with a note", async (t) => {

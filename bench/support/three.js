@@ -3,32 +3,38 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const FOLDER = join(dirname(fileURLToPath(import.meta.resolve("three"))), "..");
-const IMPORTS = { three: "/three/build/three.module.js", "three/addons/": "/three/examples/jsm/" };
-const PAGE = `<!doctype html><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script><body style="margin:0">`;
+const BUILDS = { webgl: "three.module.js", webgpu: "three.webgpu.js" };
+
+function emptyPage(backend) {
+  const imports = { three: `/three/build/${BUILDS[backend]}`, "three/addons/": "/three/examples/jsm/" };
+  return `<!doctype html><script type="importmap">${JSON.stringify({ imports })}</script><body style="margin:0">`;
+}
 
 /** Gives `page` a `window.peer` with `loadModel(url)` and `draw(eye)`, for a glass of this size on the origin. */
-export async function openThree(page, server, size) {
+export async function openThree(page, server, size, backend = "webgl") {
   await page.route(`${server.origin}/three/**`, (route) =>
     route.fulfill({ path: join(FOLDER, new URL(route.request().url()).pathname.slice("/three".length)) }),
   );
-  await page.goto(server.put("three.html", PAGE));
+  await page.goto(server.put("three.html", emptyPage(backend)));
   await page.evaluate(async ([width, height]) => {
     const THREE = await import("three");
     const loader = async (name) => new (await import(`three/addons/loaders/${name}Loader.js`))[`${name}Loader`]();
     const { MeshoptDecoder } = await import("three/addons/libs/meshopt_decoder.module.js");
     const { RoomEnvironment } = await import("three/addons/environments/RoomEnvironment.js");
-    const renderer = new THREE.WebGLRenderer({ antialias: true });
+    const renderer = new (THREE.WebGPURenderer ?? THREE.WebGLRenderer)({ antialias: true });
+    await renderer.init?.();
     renderer.setSize(innerWidth, innerHeight);
     renderer.toneMapping = THREE.NeutralToneMapping;
-    // Like Oriel's, the shadow map is kept while nothing moves.
-    Object.assign(renderer.shadowMap, { enabled: true, autoUpdate: false });
+    renderer.shadowMap.enabled = true;
     document.body.append(renderer.domElement);
 
     const [scene, camera, sun] = [new THREE.Scene(), new THREE.PerspectiveCamera(), new THREE.DirectionalLight(0xffffff, 0.7 * Math.PI)];
     scene.environment = new THREE.PMREMGenerator(renderer).fromScene(new RoomEnvironment(), 0.04, 0.1, 100, { size: 64 }).texture;
     scene.environmentIntensity = 0.6;
+    camera.coordinateSystem = renderer.coordinateSystem;
     sun.position.set(-0.35, 0.8, 0.5);
-    sun.castShadow = true;
+    // Like Oriel's, the shadow map is kept while nothing moves.
+    [sun.castShadow, sun.shadow.autoUpdate, sun.shadow.needsUpdate] = [true, false, true];
     Object.assign(sun.shadow.camera, { left: -width, right: width, top: width, bottom: -width, near: 0.1, far: 2 });
     sun.shadow.normalBias = width / 128;
     scene.add(sun);
@@ -74,14 +80,14 @@ export async function openThree(page, server, size) {
         model.traverse((node) => Object.assign(node, { castShadow: true, receiveShadow: true, visible: node.visible && !node.isLight }));
         holder.clear().add(model).scale.setScalar(scale);
         holder.position.set(...shift);
-        renderer.shadowMap.needsUpdate = true;
+        sun.shadow.needsUpdate = true;
         return model;
       },
       draw([x, y, z]) {
         const [near, shrink] = [0.01, 0.01 / z];
         const [left, right, top, bottom] = [-width / 2 - x, width / 2 - x, height / 2 - y, -height / 2 - y].map((side) => side * shrink);
         camera.position.set(x, y, z);
-        camera.projectionMatrix.makePerspective(left, right, top, bottom, near, 100);
+        camera.projectionMatrix.makePerspective(left, right, top, bottom, near, 100, renderer.coordinateSystem);
         renderer.render(scene, camera);
       },
     };

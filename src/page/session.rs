@@ -111,7 +111,7 @@ impl Session {
         listeners.extend(self.follow_moves(&host, &holder, setting));
         let embedding = Embedding::new(self, setting, &host, &holder);
         self.mount.replace(Some(Rc::new(Mount { host, holder, embedding, _listeners: listeners })));
-        self.read_attributes();
+        self.take_attributes(false);
         self.restore_models();
         self.start_picture();
         self.run_tracker();
@@ -144,6 +144,10 @@ impl Session {
 
     /// Acts on the attributes that have changed, and leaves alone what the user has chosen since.
     pub fn read_attributes(&'static self) {
+        self.take_attributes(true);
+    }
+
+    fn take_attributes(&'static self, was_mounted: bool) {
         let Some(mount) = self.mount() else { return };
         let new = Rc::new(Parameters::read(|name| mount.host.get_attribute(intern(name))));
         let old = self.parameters.replace(new.clone());
@@ -168,7 +172,7 @@ impl Session {
             self.give_stereo(new.stereo, new.swap_eyes);
         }
         if (&new.model, new.scene) != (&old.model, old.scene) {
-            self.show_given_content();
+            self.show_given_content(was_mounted);
         }
         if (&new.hub, &new.room) != (&old.hub, &old.room) || !self.has_sought_hub() {
             self.join_given_hub();

@@ -35,6 +35,8 @@ export async function makeNetwork(t) {
   tablet.run("ip link set far name cable");
   const [folder, browsers] = [mkdtempSync(join(tmpdir(), "oriel-network-")), []];
   for (const end of [laptop, tablet]) {
+    // An IPv6 address would arrive a second or two later, and Chromium drops its requests when addresses change.
+    end.run("ip link set cable addrgenmode none || true");
     end.run(`ip link set lo up; ip address add ${end.address}/24 dev cable; ip link set cable up; ip route add default dev cable`);
     const executablePath = join(folder, end.address);
     writeFileSync(executablePath, `#!/bin/sh\nexec ${end.within.join(" ")} "${findChromium()}" "$@"\n`, { mode: 0o755 });

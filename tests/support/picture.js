@@ -1,8 +1,14 @@
 // A window with a fixed eye on a known screen, and screenshots of it once it has drawn what was asked.
+import { add, sightLine, times } from "./sight.js";
 import { screenshot, state, until } from "./site.js";
 
 export const FLAT = { name: "flat", lowerLeft: [-0.24, -0.15, 0], lowerRight: [0.24, -0.15, 0], upperLeft: [-0.24, 0.15, 0] };
 export const EYE = [0, 0, 0.6];
+
+export const onScreen = (eye, point) => sightLine(FLAT, eye, point).map((share, axis) => share * [480, 300][axis]);
+
+/** Toward the light that shines on models, as `docs/drawing.md` gives it. */
+export const LIGHT = [-0.35, 0.8, 0.5];
 
 /** `site` is from `useSite`. `model` is a GLB's bytes, which stay at their own coordinates. */
 export async function openPicture(site, t, { screen = FLAT, eye = EYE, model, ...parameters }, options) {
@@ -44,6 +50,12 @@ export async function withModel(site, page, model) {
 export function rectangle([left, bottom], [right, top], z, more) {
   const POSITION = [left, bottom, z, right, bottom, z, right, top, z, left, top, z];
   return { POSITION, indices: [0, 1, 2, 0, 2, 3], ...more };
+}
+
+/** A mesh for `glb`: a level square about `centre`. */
+export function table(centre, half, material) {
+  const POSITION = [[-1, 0, 1], [1, 0, 1], [1, 0, -1], [-1, 0, -1]].flatMap((corner) => add(centre, times(corner, half)));
+  return { POSITION, indices: [0, 1, 2, 0, 2, 3], material };
 }
 
 export const srgbFromLinear = (value) => 255 * (value <= 0.0031308 ? 12.92 * value : 1.055 * value ** (1 / 2.4) - 0.055);

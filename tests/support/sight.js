@@ -17,7 +17,7 @@ export const COLOURS = [
 export const add = (a, b) => a.map((value, axis) => value + b[axis]);
 export const minus = (a, b) => a.map((value, axis) => value - b[axis]);
 export const times = (a, factor) => a.map((value) => value * factor);
-const dot = (a, b) => a.reduce((sum, value, axis) => sum + value * b[axis], 0);
+export const dot = (a, b) => a.reduce((sum, value, axis) => sum + value * b[axis], 0);
 const cross = ([a, b, c], [x, y, z]) => [b * z - c * y, c * x - a * z, a * y - b * x];
 
 /** A GLB of small unlit solids, symmetric about up to seven points. Show it with `place=room`. */

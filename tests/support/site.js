@@ -84,6 +84,12 @@ export function untilTruthy(ask) {
   return eventually(async () => (await ask()) || assert.fail(`Never came true: ${ask}`));
 }
 
+export function animationFrames(page, count) {
+  return page.evaluate(async (count) => {
+    for (let frame = 0; frame < count; frame++) await new Promise(requestAnimationFrame);
+  }, count);
+}
+
 /** The page's pixels: `{ width, height, data }`, RGBA. */
 export async function screenshot(page, options) {
   return PNG.sync.read(await page.screenshot(options));

@@ -1,5 +1,6 @@
 mod simulation;
 
+use std::io::Write;
 use std::path::Path;
 
 use glam::{DVec2, DVec3};
@@ -160,7 +161,8 @@ fn a_bad_file_is_refused_by_its_cause() {
 fn the_files_of_opencvs_tutorials_are_read() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/markers");
     if !folder.exists() {
-        return eprintln!("skipped: the real test files are not in ../shared/data");
+        // Not `eprintln!`, which the test runner would hide.
+        return writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").unwrap();
     }
     let read = |name| read_camera_file(&std::fs::read(folder.join(name)).unwrap(), None);
     let (sized, bare) = (read("tutorial_camera_charuco.yml").unwrap(), read("tutorial_camera_params.yml").unwrap());

@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::{
+    io::Write,
     net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs},
     path::PathBuf,
 };
@@ -129,7 +130,8 @@ impl Options {
 }
 
 fn answer(text: &str) -> Result<Option<Options>> {
-    println!("{text}");
+    // A reader such as `head` may have left.
+    writeln!(std::io::stdout(), "{text}").ok();
     Ok(None)
 }
 

@@ -63,14 +63,20 @@ impl Batches {
                     together.iter().flat_map(|&(_, part)| std::iter::repeat_n(part, if points { 4 } else { 1 })),
                 );
                 let instances = first..batches.parts.len() as u32;
-                let batch =
-                    |&pipeline| Batch { geometry, material, pipeline, casting_pipeline, instances: instances.clone() };
+                // One side casts for both.
+                let batch = |(side, &pipeline)| Batch {
+                    geometry,
+                    material,
+                    pipeline,
+                    casting_pipeline: casting_pipeline.filter(|_| side == 0),
+                    instances: instances.clone(),
+                };
                 let list = match variant {
                     Variant { blend: true, .. } => &mut batches.blended,
                     _ if variant.layers.glass => &mut batches.glass,
                     _ => &mut batches.opaque,
                 };
-                list.extend(pipelines.iter().map(batch));
+                list.extend(pipelines.iter().enumerate().map(batch));
             }
         }
         batches

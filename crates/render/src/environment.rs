@@ -14,12 +14,13 @@ const SOURCE_SIDE: u32 = 12;
 
 /// Soft boxes: toward the centre, half the width and height as tangents, and radiance. The first is
 /// dim, because the light that casts shadows shines from there too.
-const LAMPS: [(Vec3, Vec2, f32); 5] = [
-    (vec3(-0.35, 0.8, 0.5), Vec2::new(0.36, 0.28), 1.3),
-    (vec3(0.9, 0.25, 0.45), Vec2::new(0.16, 0.42), 4.2),
-    (vec3(-0.85, 0.12, 0.5), Vec2::new(0.12, 0.36), 4.0),
-    (vec3(0.15, 0.2, 1.0), Vec2::new(0.3, 0.14), 4.6),
-    (vec3(0.2, 0.55, -0.8), Vec2::new(0.5, 0.16), 3.0),
+const LAMPS: [(Vec3, Vec2, f32); 6] = [
+    (vec3(-0.35, 0.8, 0.5), Vec2::new(0.34, 0.26), 1.3),
+    (vec3(0.9, 0.3, 0.45), Vec2::new(0.12, 0.36), 5.6),
+    (vec3(-0.85, 0.2, 0.5), Vec2::new(0.09, 0.3), 6.0),
+    (vec3(0.2, 0.3, 1.0), Vec2::new(0.2, 0.09), 9.0),
+    (vec3(0.2, 0.55, -0.8), Vec2::new(0.45, 0.12), 4.2),
+    (vec3(-0.7, 0.15, -0.7), Vec2::new(0.1, 0.3), 3.0),
 ];
 
 /// Black until it is filled, which scenes with no physical material never need.
@@ -35,12 +36,12 @@ pub fn allocate(gpu: &Gpu) -> OwnedTexture {
 pub fn fill(gpu: &Gpu, cube: &OwnedTexture) {
     let studio = Studio::new();
     let sources: Vec<_> =
-        texels(SOURCE_SIDE).map(|(toward, area)| (toward, area, studio.radiance(toward, 0.1))).collect();
+        texels(SOURCE_SIDE).map(|(toward, area)| (toward, area, studio.radiance(toward, 0.06))).collect();
     for level in 0..LEVELS {
         let alpha = (level as f32 / (LEVELS - 1) as f32).powi(2);
         // A lobe narrower than the sources' spacing is imitated by softening the lamps' edges.
         let radiance = |toward| {
-            if level < 2 { studio.radiance(toward, 0.03 + 2.0 * alpha) } else { blurred(&sources, toward, alpha) }
+            if level < 2 { studio.radiance(toward, 0.018 + 1.5 * alpha) } else { blurred(&sources, toward, alpha) }
         };
         let halves: Vec<[u16; 4]> =
             texels(SIDE >> level).map(|(toward, _)| [half_float(radiance(toward)); 4]).collect();
@@ -59,14 +60,17 @@ impl Studio {
         }))
     }
 
-    /// Edges fade over `softness` radians to either side.
+    /// Edges are blurred by a GGX lobe `softness` radians wide.
     fn radiance(&self, toward: Vec3, softness: f32) -> f32 {
-        let fade = |inside: f32| (0.5 + 0.5 * inside / softness).clamp(0.0, 1.0);
+        let edge = |past: f32| 0.5 * past / (past * past + softness * softness).sqrt();
         let lamps = self.0.iter().map(|([right, up, forward], half, radiance)| {
-            let inside = *half - Vec2::new(toward.dot(*right), toward.dot(*up)).abs() / toward.dot(*forward).max(1e-3);
-            radiance * fade(inside.x) * fade(inside.y)
+            let at = Vec2::new(toward.dot(*right), toward.dot(*up)) / toward.dot(*forward).max(1e-3);
+            radiance * ((at + *half).map(edge) - (at - *half).map(edge)).element_product()
         });
-        0.27 + fade(toward.y + 0.1) * (0.12 + 0.08 * toward.y) + lamps.sum::<f32>()
+        // Metal looks like metal only if it has something dark to reflect: the horizon, and two of the walls.
+        let (steep, lit_wall) = (toward.y * toward.y, (0.7 * (toward.x + toward.z)).powi(2));
+        let (floor, above) = (0.17 + 0.36 * steep, 0.08 + 0.4 * steep + 0.3 * lit_wall * (1.0 - steep));
+        floor + (above - floor) * (0.5 + edge(toward.y + 0.02)) + lamps.sum::<f32>()
     }
 }
 

@@ -180,7 +180,9 @@ impl Layer {
     }
 
     pub fn draw_casters(&self, pass: &mut RenderPass, pipelines: &Pipelines) {
-        let casting = self.batches.opaque.iter().filter_map(|batch| Some((batch, batch.casting_pipeline?)));
+        let Batches { opaque, glass, blended, .. } = &self.batches;
+        let casting =
+            [opaque, glass, blended].into_iter().flatten().filter_map(|batch| Some((batch, batch.casting_pipeline?)));
         self.draw(pass, pipelines, &mut { casting });
     }
 

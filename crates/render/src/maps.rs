@@ -33,6 +33,7 @@ impl Slots {
 /// In the order of [`Slot`].
 const NAMES: [&str; Slot::ALL.len()] = [
     "colour",
+    "opacity",
     "metal_rough",
     "normal",
     "occlusion",

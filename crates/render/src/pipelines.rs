@@ -91,7 +91,7 @@ impl Pipelines {
                 compilation_options: Default::default(),
                 buffers: &buffers,
             },
-            fragment: (!casting || variant.mask).then_some(FragmentState {
+            fragment: variant.reads_material().then_some(FragmentState {
                 module,
                 entry_point: Some("fragment"),
                 compilation_options: Default::default(),
@@ -109,7 +109,7 @@ impl Pipelines {
             },
             depth_stencil: Some(DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(!variant.blend),
+                depth_write_enabled: Some(casting || !variant.blend),
                 depth_compare: Some(CompareFunction::GreaterEqual),
                 stencil: Default::default(),
                 // A caster is pushed away from the light by as much as its slope spans within the filter.

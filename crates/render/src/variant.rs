@@ -72,10 +72,7 @@ impl Variant {
         let shading = if faces || has(Stream::Normal) { material.shading } else { Shading::Unlit };
         let physical = shading == Shading::Physical;
         let maps = Slots::of(|slot| {
-            bound.has(slot)
-                && has(Stream::Uv)
-                && (slot == Slot::Colour || physical)
-                && (faces || !slot.needs_tangents())
+            bound.has(slot) && has(Stream::Uv) && (slot.is_base() || physical) && (faces || !slot.needs_tangents())
         });
         let layers = if physical && faces { Layers::of(&material.finish) } else { Layers::default() };
         let streams = Stream::ALL.map(|stream| {
@@ -104,22 +101,27 @@ impl Variant {
         }
     }
 
-    /// The same draw into the shadow map, if it is solid enough to cast a shadow.
+    /// The same draw into the shadow map. What is clear and unlit is a glow or a label, and casts none.
     pub fn casting(self) -> Option<Self> {
-        let cut_out = self.mask && self.maps.has(Slot::Colour);
+        let (has_alpha, glass) = (self.mask || self.blend, self.layers.glass);
+        let maps = Slots::of(|slot| match slot {
+            _ if slot.is_base() => self.maps.has(slot) && has_alpha,
+            Slot::Transmission | Slot::MetalRough => self.maps.has(slot) && glass,
+            _ => false,
+        });
         let streams = Stream::ALL.map(|stream| {
             self.reads(stream)
                 && (matches!(stream, Stream::Position | Stream::Influence)
-                    || (stream == Stream::Uv && cut_out)
-                    || (stream == Stream::Colour && self.mask))
+                    || (stream == Stream::Uv && maps.count() > 0)
+                    || (stream == Stream::Colour && has_alpha))
         });
-        (self.topology == Topology::Triangles && !self.blend && !self.layers.glass).then_some(Self {
+        (self.topology == Topology::Triangles && (self.is_lit() || !self.blend)).then_some(Self {
             shading: None,
             streams,
-            uv_sets: if cut_out { self.uv_sets } else { 0 },
-            bound: if self.mask { self.bound } else { Slots::default() },
-            maps: Slots::of(|slot| cut_out && slot == Slot::Colour),
-            layers: Layers::default(),
+            uv_sets: if maps.count() > 0 { self.uv_sets } else { 0 },
+            bound: if has_alpha || glass { self.bound } else { Slots::default() },
+            maps,
+            layers: Layers { glass, ..Layers::default() },
             culled: None,
             mirrored: false,
             ..self
@@ -135,9 +137,9 @@ impl Variant {
         }
     }
 
-    /// Whether it needs its own material's group, or any will do.
+    /// Whether it has a fragment stage, and needs its own material's group for it.
     pub fn reads_material(&self) -> bool {
-        self.shading.is_some() || self.mask
+        self.shading.is_some() || self.mask || self.blend || self.layers.glass
     }
 
     fn reads(&self, stream: Stream) -> bool {
@@ -178,7 +180,7 @@ impl Variant {
             (include_str!("shaders/surface.wgsl"), true),
             (include_str!("shaders/light.wgsl"), self.is_lit()),
             (include_str!("shaders/physical.wgsl"), self.shading == Some(Shading::Physical)),
-            (include_str!("shaders/layers.wgsl"), self.layers != Layers::default()),
+            (include_str!("shaders/layers.wgsl"), self.is_lit() && self.layers != Layers::default()),
         ];
         let mut keeping = Vec::new();
         let mut source = String::new();

@@ -112,6 +112,8 @@ pub enum Alpha {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slot {
     Colour,
+    /// Not one of glTF's: a grey picture that cuts the surface away where it is dark.
+    Opacity,
     MetalRough,
     Normal,
     Occlusion,
@@ -132,10 +134,11 @@ pub enum Slot {
 }
 
 impl Slot {
-    pub const ALL: [Self; 18] = {
+    pub const ALL: [Self; 19] = {
         use Slot::*;
         [
             Colour,
+            Opacity,
             MetalRough,
             Normal,
             Occlusion,
@@ -155,6 +158,11 @@ impl Slot {
             SheenRoughness,
         ]
     };
+
+    /// It counts even where the surface is unlit.
+    pub fn is_base(self) -> bool {
+        matches!(self, Self::Colour | Self::Opacity)
+    }
 
     pub fn is_srgb(self) -> bool {
         matches!(self, Self::Colour | Self::Emissive | Self::SpecularGloss | Self::Sheen | Self::SpecularColour)

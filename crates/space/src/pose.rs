@@ -35,6 +35,12 @@ impl Pose {
         Some(Self::new(origin, rotation.normalize()))
     }
 
+    /// The frame at `origin` whose z runs along `z` and whose y is as near to `y` as a right angle allows.
+    pub fn facing(origin: DVec3, z: DVec3, y: DVec3) -> Option<Self> {
+        let x = y.cross(z);
+        Self::from_axes(origin, x, z.cross(x))
+    }
+
     pub fn inverse(self) -> Self {
         let (rotation, scale) = (self.rotation.inverse(), self.scale.recip());
         Self { translation: rotation * -self.translation * scale, rotation, scale }

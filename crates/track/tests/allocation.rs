@@ -2,6 +2,7 @@
 
 #![expect(unsafe_code, reason = "an allocator cannot be written without it")]
 
+use std::io::Write;
 use std::{
     alloc::{GlobalAlloc, Layout as Block, System},
     cell::Cell,
@@ -38,7 +39,12 @@ fn following_a_face_allocates_nothing() {
     let mut tracker = Tracker::new(|| 0.0);
     for asset in Asset::ESSENTIAL.into_iter().chain([Asset::Irises]) {
         let Ok(bytes) = fs::read(root.join("target/networks").join(asset.file_name())) else {
-            return eprintln!("skipped: the networks are not in target/networks. Run `cargo xtask setup`");
+            // Not `eprintln!`, which the test runner would hide.
+            return writeln!(
+                std::io::stderr(),
+                "skipped: the networks are not in target/networks. Run `cargo xtask setup`"
+            )
+            .unwrap();
         };
         tracker.supply(asset, &bytes).unwrap();
     }

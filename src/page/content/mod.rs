@@ -114,8 +114,12 @@ impl Session {
     }
 
     /// Follows `scene=` and `model=`. With neither, the stored models come back.
-    pub(crate) fn show_given_content(&'static self) {
+    pub(crate) fn show_given_content(&'static self, was_mounted: bool) {
         let parameters = self.parameters();
+        // A script may load a model before it puts the element in the page.
+        if !was_mounted && parameters.model.is_none() && self.has_own_model() {
+            return self.content.borrow_mut().scene = parameters.scene;
+        }
         self.cancel_loads();
         self.set_problem(Topic::Model, None);
         self.content.borrow_mut().scene = parameters.scene;
@@ -127,6 +131,10 @@ impl Session {
             Some(_) => self.share_content(sharing::Cause::Address),
             None => self.restore_models(),
         }
+    }
+
+    fn has_own_model(&self) -> bool {
+        self.entries().iter().any(|entry| !entry.given) || self.model_progress().is_some() && !self.awaits_given_model()
     }
 
     fn is_content_given(&self) -> bool {

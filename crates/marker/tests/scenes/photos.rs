@@ -1,5 +1,6 @@
 //! Real photos, with the markers that the AprilTag library and OpenCV find in them.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use glam::DVec2;
@@ -12,7 +13,8 @@ use crate::camera::{Photo, median};
 fn folder() -> Option<PathBuf> {
     let folder = PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/data/markers"));
     if !folder.exists() {
-        eprintln!("skipped: the real test files are not in ../shared/data");
+        // Not `eprintln!`, which the test runner would hide.
+        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").unwrap();
     }
     folder.exists().then_some(folder)
 }

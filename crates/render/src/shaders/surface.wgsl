@@ -213,13 +213,27 @@ fn display(linear: vec3f) -> vec3f {
 }
 
 fn base_colour(fragment: Fragment) -> vec4f {
-    return fragment.colour * colour_map(fragment);
+    let opacity = opacity_map(fragment);
+    return fragment.colour * colour_map(fragment) * vec4f(1.0, 1.0, 1.0, opacity.g * opacity.a);
 }
 
 #if CASTING
+// What lets light through leaves some of every four texels clear, and the shadow's filter averages them.
 @fragment
 fn fragment(fragment: Fragment) {
-    if base_colour(fragment).a < material.cutoff {
+    var opacity = 1.0;
+#if MASK
+    opacity = step(material.cutoff, base_colour(fragment).a);
+#end
+#if BLEND
+    opacity = base_colour(fragment).a;
+#end
+#if GLASS
+    let clear = material.transmission * transmission_map(fragment).r * (1.0 - material.metallic * metal_rough_map(fragment).b);
+    opacity *= 1.0 - clear * select(0.75, 0.5, material.thickness > 0.0);
+#end
+    let texel = vec2u(fragment.clip.xy) & vec2u(1u);
+    if 4.0 * opacity < f32(2u * (texel.x ^ texel.y) + texel.y) + 0.5 {
         discard;
     }
 }

@@ -86,7 +86,11 @@ impl Draft {
     }
 
     /// Adds a mesh of a format that has no instances.
-    pub fn add(&mut self, node: usize, mut mesh: Mesh, material: Material) -> Result<(), String> {
+    pub fn add(&mut self, node: usize, mut mesh: Mesh, mut material: Material) -> Result<(), String> {
+        // A scan's colours have its light in them already.
+        if mesh.topology == Topology::Points && !mesh.colours.is_empty() {
+            material.shading = Shading::Unlit;
+        }
         if mesh.topology == Topology::Points && mesh.indices.is_none() {
             self.drop_unmeasured_points(&mut mesh);
         }

@@ -147,12 +147,35 @@ fn a_missing_texture_is_named_and_does_not_leave_its_surface_glowing() {
 }
 
 #[test]
+fn a_material_with_more_maps_than_a_device_can_read_keeps_those_that_matter_most() {
+    let (mut gltf, map) = (rich(), json!({ "index": 0 }));
+    gltf.json["materials"][0] = json!({
+        "pbrMetallicRoughness": { "baseColorTexture": map, "metallicRoughnessTexture": map },
+        "normalTexture": map, "occlusionTexture": map, "emissiveTexture": map,
+        "extensions": {
+            "KHR_materials_clearcoat":
+                { "clearcoatFactor": 1, "clearcoatTexture": map, "clearcoatRoughnessTexture": map, "clearcoatNormalTexture": map },
+            "KHR_materials_sheen": { "sheenColorFactor": [1, 1, 1], "sheenColorTexture": map, "sheenRoughnessTexture": map },
+            "KHR_materials_specular": { "specularTexture": map, "specularColorTexture": map },
+            "KHR_materials_transmission": { "transmissionFactor": 1, "transmissionTexture": map },
+            "KHR_materials_iridescence": { "iridescenceFactor": 0, "iridescenceTexture": map },
+        },
+    });
+    let model = one("a.glb", gltf.glb()).unwrap();
+    let absent: Vec<_> =
+        Slot::ALL.into_iter().filter(|&slot| material(&model, 0).maps[slot as usize].is_none()).collect();
+    assert_eq!(absent.len(), Slot::ALL.len() - 12);
+    assert!(absent.contains(&Slot::SheenRoughness) && absent.contains(&Slot::Film), "{absent:?}");
+    assert!(model.info.notes[0].contains("only 12 of its maps"));
+}
+
+#[test]
 fn an_unknown_extension_is_a_note_unless_the_shape_may_depend_on_it() {
     let mut gltf = Gltf::of(&TRIANGLE);
-    gltf.json["extensionsUsed"] = json!(["ACME_sparkle", "KHR_materials_sheen", "KHR_texture_transform"]);
-    gltf.json["extensionsRequired"] = json!(["KHR_materials_sheen"]);
+    gltf.json["extensionsUsed"] = json!(["ACME_sparkle", "KHR_materials_variants", "KHR_texture_transform"]);
+    gltf.json["extensionsRequired"] = json!(["KHR_materials_variants"]);
     let notes = one("a.glb", gltf.glb()).unwrap().info.notes;
-    assert!(notes.len() == 2 && notes[0].contains("ACME_sparkle") && notes[1].contains("KHR_materials_sheen"));
+    assert!(notes.len() == 2 && notes[0].contains("ACME_sparkle") && notes[1].contains("KHR_materials_variants"));
     gltf.json["extensionsRequired"] = json!(["ACME_sparkle"]);
     assert_refused(one("a.glb", gltf.glb()), &["requires", "ACME_sparkle"]);
 }

@@ -92,6 +92,25 @@ fn what_is_missing_is_named_and_the_model_still_shows() {
 }
 
 #[test]
+fn an_opacity_map_cuts_by_its_own_picture_or_by_the_colours_alpha() {
+    for (mask, image) in [("mask.png", Some(1)), ("leaf.png", None)] {
+        let (library, picture) = (format!("newmtl brass\nmap_Kd leaf.png\nmap_d {mask}"), png(2, 2));
+        let files = [
+            ("lamp.obj", OBJ.as_bytes()),
+            ("lamp.mtl", library.as_bytes()),
+            ("leaf.png", &picture),
+            ("mask.png", &picture),
+        ];
+        let model = folder(&files).unwrap();
+        let material = material(&model, 0);
+        assert_eq!(
+            (material.alpha, material.maps[Slot::Opacity as usize].map(|map| map.image)),
+            (Alpha::Mask(0.5), image)
+        );
+    }
+}
+
+#[test]
 fn no_exporters_way_of_saying_opaque_makes_a_surface_vanish() {
     let cases = [("Tr 1", 1.0), ("Tr 0", 1.0), ("d 0", 1.0), ("Tr 0.25", 0.75), ("d 0.25\nTr 0.25", 0.25)];
     for (statement, opacity) in cases {

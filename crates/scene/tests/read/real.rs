@@ -1,5 +1,6 @@
 //! Other exporters' files, against what trimesh reads in them.
 
+use std::io::Write;
 use std::{fs, path::Path};
 
 use serde_json::Value;
@@ -13,7 +14,8 @@ const COMPRESSED: [&str; 2] = ["KHR_draco_mesh_compression", "EXT_meshopt_compre
 fn every_real_file_has_the_triangles_and_bounds_that_trimesh_finds() {
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/models");
     let Ok(expected) = fs::read(data.join("expected.json")) else {
-        return eprintln!("skipped: the real test files are not in ../shared/data");
+        // Not `eprintln!`, which the test runner would hide.
+        return writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").unwrap();
     };
     let expected: Value = serde_json::from_slice(&expected).unwrap();
     for case in expected["models"].as_array().unwrap() {

@@ -213,8 +213,7 @@ impl Rig {
 
 /// One that lies flat, and has no `up`, has its top away from the viewer.
 fn facing(position: DVec3, forward: Option<DVec3>, up: Option<DVec3>) -> Option<Pose> {
-    let forward = forward.unwrap_or(DVec3::Z);
-    let with = |up: DVec3| Pose::from_axes(position, up.cross(forward), forward.cross(up.cross(forward)));
+    let with = |up| Pose::facing(position, forward.unwrap_or(DVec3::Z), up);
     up.map_or_else(|| with(DVec3::Y).or(with(DVec3::NEG_Z)), with)
 }
 

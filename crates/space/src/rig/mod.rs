@@ -153,8 +153,7 @@ impl Rig {
         let position = camera.and_then(|camera| camera.position).unwrap_or(above);
         let forward = camera.and_then(|camera| camera.forward).unwrap_or(turn * DVec3::Z);
         let ups = [camera.and_then(|camera| camera.up).unwrap_or(turn * DVec3::Y), DVec3::Y, DVec3::Z];
-        // `forward` is exact, and `up` only settles the roll about it.
-        let mut rights = ups.into_iter().map(|up| forward.cross(up));
-        rights.find_map(|right| Pose::from_axes(position, right, forward.cross(right))).unwrap_or_default()
+        // A camera's y runs down its picture.
+        ups.into_iter().find_map(|up| Pose::facing(position, forward, -up)).unwrap_or_default()
     }
 }

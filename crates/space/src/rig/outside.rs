@@ -88,12 +88,6 @@ fn usual_bodies() -> Vec<Body> {
     vec![Body::default()]
 }
 
-/// The frame whose +z is `z`, with its +y as near to `y` as a right angle allows.
-fn frame(origin: DVec3, z: DVec3, y: DVec3) -> Option<Pose> {
-    let x = y.cross(z);
-    Pose::from_axes(origin, x, z.cross(x))
-}
-
 impl OutsideTracker {
     /// One of which nothing is known, whose body 0 is the first viewer's head.
     pub fn new(format: Format) -> Self {
@@ -134,7 +128,7 @@ impl OutsideTracker {
     }
 
     fn axes(&self, origin: DVec3) -> Option<Pose> {
-        frame(origin, self.forward.unwrap_or(DVec3::Z), self.up.unwrap_or(DVec3::Y))
+        Pose::facing(origin, self.forward.unwrap_or(DVec3::Z), self.up.unwrap_or(DVec3::Y))
     }
 
     fn check(&self, rig: &Rig) -> Result<(), String> {
@@ -170,7 +164,7 @@ impl Body {
     }
 
     fn axes(&self) -> Option<Pose> {
-        frame(self.eye.unwrap_or_default(), -self.forward.unwrap_or(DVec3::NEG_Z), self.up.unwrap_or(DVec3::Y))
+        Pose::facing(self.eye.unwrap_or_default(), -self.forward.unwrap_or(DVec3::NEG_Z), self.up.unwrap_or(DVec3::Y))
     }
 
     fn check(&self, rig: &Rig) -> Result<(), String> {

@@ -36,7 +36,7 @@ impl Materials {
             convert(index.find_any(&gltf.materials, "material")?.map_or(&default, |found| found.1));
         let mut uv_sets = Vec::new();
         let is_lit = material.shading != Shading::Unlit;
-        let shows = |(slot, used): &(Slot, &TextureUse)| used.index.0.is_some() && (is_lit || *slot == Slot::Colour);
+        let shows = |(slot, used): &(Slot, &TextureUse)| used.index.0.is_some() && (is_lit || slot.is_base());
         let mut textures: Vec<_> = textures.into_iter().filter(shows).collect();
         textures.sort_by_key(|(slot, _)| *slot as usize);
         if textures.len() > Material::MOST_MAPS {

@@ -21,7 +21,6 @@ struct Entry {
     metallic: Option<f32>,
     opacity: Option<f32>,
     transparency: Option<f32>,
-    is_cut_out: bool,
     /// In the order of [`Slot`].
     textures: [Option<Texture>; Slot::ALL.len()],
 }
@@ -63,6 +62,9 @@ impl Library {
             let sampler = Sampler { wrap: [*wrap; 2], blocky: false };
             Some(Map { image, sampler, uv_set: 0, image_from_uv: *image_from_uv })
         });
+        // Where one picture is named for both, its alpha is meant.
+        let colours = material.maps[Slot::Colour as usize].map(|map| map.image);
+        material.maps[Slot::Opacity as usize].take_if(|map| Some(map.image) == colours);
         let has = |slot: Slot| material.maps[slot as usize].is_some();
 
         // Beside a texture, exporters leave the colour at their default grey, or at black.
@@ -82,7 +84,7 @@ impl Library {
             emissive: glow.unwrap_or(if has(Slot::Emissive) { Vec3::ONE } else { Vec3::ZERO }),
             metallic: entry.metallic.unwrap_or(0.0).clamp(0.0, 1.0),
             roughness: entry.roughness.or(phong).unwrap_or(0.8).clamp(0.0, 1.0),
-            alpha: match entry.is_cut_out {
+            alpha: match entry.textures[Slot::Opacity as usize].is_some() {
                 _ if opacity < 1.0 => Alpha::Blend,
                 true => Alpha::Mask(0.5),
                 false => Alpha::Opaque,
@@ -108,7 +110,7 @@ impl Entry {
             b"pm" => self.metallic = number,
             b"d" => self.opacity = number,
             b"tr" => self.transparency = number,
-            b"map_d" => self.is_cut_out = true,
+            b"map_d" => self.textures[Slot::Opacity as usize] = texture(),
             b"map_kd" => self.textures[Slot::Colour as usize] = texture(),
             b"map_ke" => self.textures[Slot::Emissive as usize] = texture(),
             b"norm" | b"map_kn" => self.textures[Slot::Normal as usize] = texture(),
