@@ -87,7 +87,7 @@ function compare(ours, theirs) {
 const [rows, pairs] = [{}, []];
 for (const file of files) {
   const url = base + file.split(/[\\/]/).map(encodeURIComponent).join("/");
-  const say = (who) => (error) => console.log(`${file}, in ${who}: ${error.message.split("\n")[0]}`);
+  const say = (who) => (error) => console.log(`${file}, in ${who}: ${error.message.split("\n")[0].slice(0, 200)}`);
   const ours = await drawInOriel(url).catch(say("Oriel"));
   const theirs = await drawInThree(url, ours ?? { scale: 1, centre: [0, 0, 0] }).catch(say("three.js"));
   if (!ours) continue;

@@ -92,15 +92,19 @@ const decoders = {
 };
 
 addEventListener("message", async (event) => {
+  const request = /** @type {MessageEvent} */ (event).data;
+  // The model, the script and the code all come at once. Each failure is reported where it is awaited.
+  const [response, code] = [request.address && fetch(request.address), fetch(files["wasm/loader_bg.wasm"])];
+  Promise.allSettled([response, code]);
   let module;
   try {
     module = await import(files["wasm/loader.js"]);
-    await module.default({ module_or_path: files["wasm/loader_bg.wasm"] });
+    await module.default({ module_or_path: code });
   } catch (error) {
     postMessage({ error: `The model loader could not be downloaded (${error}). Check the connection, and try again.` });
     return;
   }
-  await module.load(/** @type {MessageEvent} */ (event).data, decoders);
+  await module.load({ ...request, response }, decoders);
 });
 
 for (const name of ["error", "unhandledrejection"]) {

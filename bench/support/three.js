@@ -77,7 +77,11 @@ export async function openThree(page, server, size, backend = "webgl") {
       /** `scale` and then `shift` take it to the room. Its own lights are left out, as Oriel leaves them. */
       async loadModel(url, scale = 1, shift = [0, 0, 0]) {
         const model = await read(url);
-        model.traverse((node) => Object.assign(node, { castShadow: true, receiveShadow: true, visible: node.visible && !node.isLight }));
+        model.traverse((node) => {
+          Object.assign(node, { castShadow: true, receiveShadow: true, visible: node.visible && !node.isLight });
+          // Otherwise a sheet that faces the light would cast no shadow, and would cost nothing in the shadow map.
+          if (node.material) node.material.shadowSide = THREE.DoubleSide;
+        });
         holder.clear().add(model).scale.setScalar(scale);
         holder.position.set(...shift);
         sun.shadow.needsUpdate = true;

@@ -21,7 +21,17 @@ pub struct Progress {
 
 /// The file at `url`, refused as soon as it is known to be over `limit` bytes.
 /// The error is a sentence for the user that names the address and the cause.
-pub async fn download(url: &str, limit: usize, mut on_progress: impl FnMut(Progress)) -> Result<Vec<u8>, String> {
+pub async fn download(url: &str, limit: usize, on_progress: impl FnMut(Progress)) -> Result<Vec<u8>, String> {
+    finish_download(url, fetch(url), limit, on_progress).await
+}
+
+/// [`download`], for a `fetch` that is under way.
+pub async fn finish_download(
+    url: &str,
+    response: Promise,
+    limit: usize,
+    mut on_progress: impl FnMut(Progress),
+) -> Result<Vec<u8>, String> {
     let failed = |cause: &str| format!("Could not download {url}: {cause}.");
     let broken = |thrown: JsValue| {
         failed(&format!(
@@ -30,7 +40,7 @@ pub async fn download(url: &str, limit: usize, mut on_progress: impl FnMut(Progr
         ))
     };
 
-    let response: Response = JsFuture::from(fetch(url)).await.map_err(broken)?.unchecked_into();
+    let response: Response = JsFuture::from(response).await.map_err(broken)?.unchecked_into();
     if !response.ok() {
         let status = format!("{} {}", response.status(), response.status_text());
         return Err(failed(&format!("the server answered {}. Check the address", status.trim_end())));

@@ -4,7 +4,7 @@ mod download;
 mod files;
 mod listener;
 
-pub use download::{Progress, download};
+pub use download::{Progress, download, finish_download};
 pub use files::{address, forget_modules, load_module, set_files, start_worker};
 pub use listener::Listener;
 

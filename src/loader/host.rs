@@ -2,8 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use js_sys::{Array, Uint8Array, decode_uri_component};
-use oriel_browser::{Progress, download, message, property};
+use js_sys::{Array, Promise, Uint8Array, decode_uri_component};
+use oriel_browser::{Progress, download, finish_download, message, property};
 use oriel_scene::read::{Component, Draco, Host, LARGEST_MODEL, Meshopt, Source};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -15,6 +15,8 @@ pub struct Browser {
     pub decoders: Decoders,
     /// The model's name and its address. `None` if it is among `files`.
     address: Option<(String, String)>,
+    /// The `fetch` of that address, which was started before this module had arrived.
+    response: Cell<Option<Promise>>,
     files: Vec<(String, Blob)>,
     downloads: RefCell<Vec<Progress>>,
     percent: Cell<Option<u64>>,
@@ -30,7 +32,16 @@ impl Browser {
         let files = property(request, "files").dyn_into::<Array>().unwrap_or_default();
         let files = files.iter().map(|file| (path(&file), file.unchecked_into())).collect();
         let address = property(request, "address").as_string().map(|address| (name_in(&address), address));
-        Self { decoders, address, files, downloads: RefCell::default(), percent: Cell::default(), on_progress }
+        let response = Cell::new(property(request, "response").dyn_into().ok());
+        Self {
+            decoders,
+            address,
+            response,
+            files,
+            downloads: RefCell::default(),
+            percent: Cell::default(),
+            on_progress,
+        }
     }
 
     pub fn source(&self, choice: usize) -> Source<'_> {
@@ -49,7 +60,11 @@ impl Browser {
         };
         let place = self.downloads.borrow().len();
         self.downloads.borrow_mut().push(Progress::default());
-        download(&url, LARGEST_MODEL, |progress| self.advance(place, progress)).await
+        let advance = |progress| self.advance(place, progress);
+        match self.response.take().filter(|_| reference.is_empty()) {
+            Some(response) => finish_download(&url, response, LARGEST_MODEL, advance).await,
+            None => download(&url, LARGEST_MODEL, advance).await,
+        }
     }
 
     /// Once all that is known of has arrived, the time left is not known.

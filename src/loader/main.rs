@@ -31,7 +31,7 @@ fn main() {
     oriel_browser::log_panics();
 }
 
-/// `request` is `{ address }` or `{ files, choice }`.
+/// `request` is `{ address, response }` or `{ files, choice }`.
 #[wasm_bindgen]
 pub async fn load(request: JsValue, #[wasm_bindgen(unchecked_param_type = "object")] decoders: Decoders) {
     let browser = Browser::new(&request, decoders, |progress| {

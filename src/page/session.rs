@@ -153,7 +153,10 @@ impl Session {
         let old = self.parameters.replace(new.clone());
         // A script may move the eye on every frame, and only the other windows need to hear of that.
         if new.eye != old.eye && *new == (Parameters { eye: new.eye, ..(*old).clone() }) {
-            return self.run_link();
+            if self.window_count() > 1 {
+                self.run_link();
+            }
+            return;
         }
         self.set_problem(Topic::Parameters, Some(new.problems.join(" ")).filter(|text| !text.is_empty()));
         if new.rig != old.rig {

@@ -29,7 +29,7 @@ pub fn allocate(gpu: &Gpu) -> OwnedTexture {
         size: Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 6 },
         mip_level_count: LEVELS,
         texture_binding_view_dimension: Some(TextureViewDimension::Cube),
-        ..flat_texture([SIDE; 2], TextureFormat::Rgba16Float, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST)
+        ..flat_texture([SIDE; 2], TextureFormat::R16Float, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST)
     })
 }
 
@@ -43,8 +43,7 @@ pub fn fill(gpu: &Gpu, cube: &OwnedTexture) {
         let radiance = |toward| {
             if level < 2 { studio.radiance(toward, 0.018 + 1.5 * alpha) } else { blurred(&sources, toward, alpha) }
         };
-        let halves: Vec<[u16; 4]> =
-            texels(SIDE >> level).map(|(toward, _)| [half_float(radiance(toward)); 4]).collect();
+        let halves: Vec<u16> = texels(SIDE >> level).map(|(toward, _)| half_float(radiance(toward))).collect();
         gpu.fill(&cube.texture, level, bytemuck::cast_slice(&halves));
     }
 }

@@ -38,7 +38,7 @@ fn environment_response(roughness: f32, n_v: f32) -> vec2f {
 }
 
 fn light_from(toward: vec3f, roughness: f32) -> vec3f {
-    return textureSampleLevel(environment, environment_sampler, toward, roughness * ROUGHEST_LEVEL).rgb;
+    return textureSampleLevel(environment, environment_sampler, toward, roughness * ROUGHEST_LEVEL).rrr;
 }
 
 // A rough surface's reflection leans toward its normal.
