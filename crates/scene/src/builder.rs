@@ -4,7 +4,8 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use crate::mesh::{pack_colour, pack_direction};
 use crate::{
-    Block, Bounds, Geometry, Influence, Material, Mesh, Morph, Node, Part, Posed, Scene, Span, Stream, Target, Topology,
+    Block, Bounds, Geometry, Influence, Material, Mesh, Morph, Node, Part, Posed, Run, Scene, Span, Stream, Target,
+    Topology,
 };
 
 /// Small streams share blocks of up to this many words. Larger ones become blocks without being copied.
@@ -73,6 +74,12 @@ impl Builder {
         let positions: &[[f32; 3]] = bytemuck::cast_slice(&streams[Stream::Position as usize]);
         let (min, max) = (positions.iter().map(|&position| Vec3::from(position)))
             .fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), point| (min.min(point), max.max(point)));
+        let run_from =
+            |start: usize| Run::of(positions, start as u32..positions.len().min(start + Run::CORNERS) as u32);
+        let runs = match &indices {
+            Some(indices) => indices.chunks(Run::CORNERS).map(|run| Run::of(positions, run.iter().copied())).collect(),
+            None => (0..positions.len()).step_by(Run::CORNERS).map(run_from).collect(),
+        };
         let geometry = Geometry {
             topology,
             vertices: positions.len(),
@@ -80,6 +87,7 @@ impl Builder {
             uv_sets,
             indices: indices.map(|indices| self.store(indices, true)),
             bounds: Bounds { min: min.as_dvec3(), max: max.as_dvec3() },
+            runs,
             morph,
         };
         push(&mut self.scene.geometries, geometry)

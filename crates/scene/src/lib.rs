@@ -25,5 +25,5 @@ pub use look::{Fill, Fitting, Look, Projection, Unit, Up};
 pub use material::{Alpha, Finish, Map, Material, Sampler, Shading, Slot, Wrap, linear_from_srgb};
 pub use mesh::{Influence, Mesh, Morph, Target, Topology, pack_direction};
 pub use pick::{Ray, ReadBlock};
-pub use scene::{Block, Geometry, Node, Part, Scene, Skin, Span, Stream};
+pub use scene::{Block, Geometry, Node, Part, Run, Scene, Skin, Span, Stream};
 pub use shot::{Anchor, BuiltIn, Exhibit, Eyepiece, Eyes, Hit, ModelInfo, Order, Place, Shot, Stereo};

@@ -93,7 +93,8 @@ impl Packed {
             part.geometry = *numbers[part.geometry].get_or_insert_with(|| {
                 let geometry = &mut old[part.geometry];
                 geometry.streams.iter().chain([&geometry.indices]).flatten().for_each(|span| used[span.block] = true);
-                self.scene.geometries.push(Geometry { morph: geometry.morph.take(), ..*geometry });
+                let (runs, morph) = (std::mem::take(&mut geometry.runs), geometry.morph.take());
+                self.scene.geometries.push(Geometry { runs, morph, ..*geometry });
                 self.scene.geometries.len() - 1
             });
         }

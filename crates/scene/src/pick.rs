@@ -1,13 +1,13 @@
 //! Where a ray first meets a scene.
 
+use std::ops::Range;
+
 use glam::{DAffine3, DVec3, Vec3};
 
-use crate::{Bounds, Influence, Part, Posed, Scene, Span, Stream, Topology};
+use crate::{Bounds, Influence, Part, Posed, Run, Scene, Stream, Topology};
 
 /// Points and lines have no area, so they count as hit within this many radians: 3 mm at arm's length.
 const NEAR_MISS: f64 = 0.005;
-/// Indices are read this many at a time. A multiple of two and of three.
-const CHUNK_WORDS: usize = 6 << 14;
 
 /// Fills a slice from a block, beginning at a given word.
 pub type ReadBlock<'a> = &'a dyn Fn(usize, usize, &mut [u32]);
@@ -63,15 +63,20 @@ impl Scene {
     fn pick_part(&self, read: ReadBlock, posed: &Posed, part: &Part, ray: Ray) -> Option<f64> {
         let geometry = &self.geometries[part.geometry];
         let ray = if part.skin.is_some() { ray } else { ray.transformed(posed.scene_from_node[part.node].inverse()) };
-        if part.skin.is_none() && geometry.morph.is_none() && !ray.passes(geometry.bounds) {
-            return None;
-        }
-        let positions = self.posed_positions(read, posed, part)?;
-        let at = |index: u32| Vec3::from(positions[index as usize]).as_dvec3();
+        let bends = part.skin.is_some() || geometry.morph.is_some();
+        let near: Vec<_> = geometry.runs.iter().zip(0..).filter(|(run, _)| bends || ray.passes(run.bounds)).collect();
+        // Where a file lists its faces in no order, every run has vertices from all over.
+        let is_scattered =
+            near.iter().map(|(run, _)| run.vertices.len() as u64).sum::<u64>() > geometry.vertices as u64;
+        let all = (bends || is_scattered).then(|| self.posed_positions(read, posed, part, 0..geometry.vertices as u32));
         let double_sided = self.materials[part.material].double_sided;
 
-        let chunk = |start: usize| {
-            let mut indices: Vec<u32> = (start as u32..geometry.corners().min(start + CHUNK_WORDS) as u32).collect();
+        let pick_run = |(run, number): (&Run, usize)| {
+            let own = all.is_none().then(|| self.posed_positions(read, posed, part, run.vertices.clone()));
+            let (positions, first) = all.as_ref().map(|all| (all, 0)).or(own.as_ref().zip(Some(run.vertices.start)))?;
+            let at = |index: u32| Vec3::from(positions[(index - first) as usize]).as_dvec3();
+            let start = number * Run::CORNERS;
+            let mut indices: Vec<u32> = (start as u32..geometry.corners().min(start + Run::CORNERS) as u32).collect();
             if let Some(span) = geometry.indices {
                 read(span.block, span.start + start, &mut indices);
             }
@@ -82,38 +87,42 @@ impl Scene {
                 });
             hits.filter(|&t| t > 0.0).reduce(f64::min)
         };
-        (0..geometry.corners()).step_by(CHUNK_WORDS).filter_map(chunk).reduce(f64::min)
+        near.into_iter().filter_map(pick_run).reduce(f64::min)
     }
 
     /// In the mesh's frame, or in the scene's if it has a skin.
-    fn posed_positions(&self, read: ReadBlock, posed: &Posed, part: &Part) -> Option<Vec<[f32; 3]>> {
-        let geometry = &self.geometries[part.geometry];
-        let words = |span: Span| {
-            let mut words = vec![0; span.words];
-            read(span.block, span.start, &mut words);
+    fn posed_positions(&self, read: ReadBlock, posed: &Posed, part: &Part, vertices: Range<u32>) -> Vec<[f32; 3]> {
+        let (geometry, vertices) = (&self.geometries[part.geometry], vertices.start as usize..vertices.end as usize);
+        let words = |stream: Stream| {
+            let Some(span) = geometry.stream(stream) else { return Vec::new() };
+            let stride = span.words / geometry.vertices;
+            let mut words = vec![0; stride * vertices.len()];
+            read(span.block, span.start + stride * vertices.start, &mut words);
             words
         };
         let mut positions = match &geometry.morph {
-            Some(morph) => morph.blend(&posed.weights[part.node]).positions,
-            None => bytemuck::cast_vec(words(geometry.stream(Stream::Position)?)),
+            Some(morph) => morph.blend(&posed.weights[part.node]).positions[vertices.clone()].to_vec(),
+            None => bytemuck::cast_vec(words(Stream::Position)),
         };
         if let Some(skin) = part.skin {
             let joints: Vec<_> = posed.joints(&self.skins[skin]).collect();
-            let influences: Vec<Influence> = bytemuck::cast_vec(words(geometry.stream(Stream::Influence)?));
+            let influences: Vec<Influence> = bytemuck::cast_vec(words(Stream::Influence));
             for (position, influence) in positions.iter_mut().zip(influences) {
                 *position = influence.bend(&joints, *position).as_vec3().into();
             }
         }
-        Some(positions)
+        positions
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::cell::Cell;
+
     use glam::dvec3;
 
     use super::*;
-    use crate::{Builder, Material, Mesh, Node, Shading, Skin};
+    use crate::{Builder, Material, Mesh, Node, Packed, Shading, Skin};
 
     /// Where the ray from `from` along −z meets `mesh`, shown once at each node.
     fn hit(mesh: Mesh, nodes: &[Node], from: DVec3) -> Option<DVec3> {
@@ -164,5 +173,37 @@ mod tests {
         assert_eq!(at(Topology::Points, 0.5, 0.002), None);
         assert_eq!(at(Topology::Lines, 0.5, 0.002), Some(dvec3(0.5, 0.002, -1.0)));
         assert_eq!(at(Topology::Lines, 0.5, 0.02), None);
+    }
+
+    /// Upright strips side by side along x, each a little further back, with their faces listed in steps of `stride`.
+    fn fence(stride: u32) -> Mesh {
+        const STRIPS: u32 = 50_000;
+        let positions =
+            (0..2 * STRIPS + 2).map(|at| [(at / 2) as f32, 1e3 * (at % 2) as f32, -((at / 2) as f32) / 1e3]).collect();
+        let strips = (0..STRIPS).map(|place| place * stride % STRIPS);
+        let indices = strips.flat_map(|strip| [0, 2, 1, 1, 2, 3].map(|corner| 2 * strip + corner)).collect();
+        Mesh { positions, indices: Some(indices), ..Mesh::default() }
+    }
+
+    #[test]
+    fn a_large_mesh_is_hit_however_its_faces_are_listed_and_an_orderly_one_is_hardly_read() {
+        for (stride, most_words) in [(1, 30_000), (7919, usize::MAX)] {
+            let mut builder = Builder::default();
+            let (node, material) =
+                (builder.node(Node::at(DVec3::ZERO)), builder.material(Material::new(Shading::Unlit)));
+            builder.add(node, fence(stride), material, true);
+            let Packed { scene, blocks } = builder.finish().0;
+            let words_read = Cell::new(0);
+            let read = |block: usize, start: usize, words: &mut [u32]| {
+                words_read.set(words_read.get() + words.len());
+                words.copy_from_slice(&blocks[block][start..][..words.len()]);
+            };
+            for x in [0.25, 31_500.5, 49_999.75] {
+                let t =
+                    scene.pick(&read, &scene.pose(None, 0.0), Ray { from: dvec3(x, 300.0, 5.0), step: DVec3::NEG_Z });
+                assert!(t.is_some_and(|t| (t - 5.0 - x / 1e3).abs() < 1e-4), "{t:?} at {x}");
+                assert!(words_read.take() < most_words);
+            }
+        }
     }
 }

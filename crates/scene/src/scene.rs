@@ -1,6 +1,8 @@
 //! The description of a scene: small enough to pass between threads, and pointing into the blocks.
 
-use glam::{DAffine3, DQuat, DVec3};
+use std::ops::Range;
+
+use glam::{DAffine3, DQuat, DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::{Bounds, Clip, Material, Morph, Topology, Unit, Up};
@@ -68,8 +70,34 @@ pub struct Geometry {
     pub uv_sets: usize,
     pub indices: Option<Span>,
     pub bounds: Bounds,
+    /// One for every [`Run::CORNERS`] corners.
+    pub runs: Vec<Run>,
     /// A geometry that morphs belongs to one part.
     pub morph: Option<Morph>,
+}
+
+/// Part of a geometry, which picking can pass over without reading it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Run {
+    pub bounds: Bounds,
+    /// Those that it uses lie in this range.
+    pub vertices: Range<u32>,
+}
+
+impl Run {
+    /// A multiple of two and of three.
+    pub const CORNERS: usize = 6 << 11;
+
+    /// A function of its own, since browsers optimise WebAssembly only between calls.
+    #[inline(never)]
+    pub(crate) fn of(positions: &[[f32; 3]], corners: impl Iterator<Item = u32>) -> Self {
+        let (mut min, mut max, mut first, mut last) = (Vec3::INFINITY, Vec3::NEG_INFINITY, u32::MAX, 0);
+        for corner in corners {
+            let position = Vec3::from(positions[corner as usize]);
+            (min, max, first, last) = (min.min(position), max.max(position), first.min(corner), last.max(corner));
+        }
+        Self { bounds: Bounds { min: min.as_dvec3(), max: max.as_dvec3() }, vertices: first..last + 1 }
+    }
 }
 
 impl Geometry {

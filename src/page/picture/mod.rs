@@ -88,8 +88,8 @@ impl Picture {
         self.0.painter.borrow().as_ref()?.room_from_model(id)
     }
 
-    /// What the line from one point through another meets first, in the last frame. It tests every
-    /// triangle of each part that the line comes near, so it is for a press rather than for every frame.
+    /// What the line from one point through another meets first, in the last frame. It may test
+    /// every triangle of a model, so it is for a press rather than for every frame.
     pub fn pick(&self, from_in_room: DVec3, through_in_room: DVec3) -> Option<Hit> {
         self.0.painter.borrow().as_ref()?.pick(from_in_room, through_in_room)
     }

@@ -7,7 +7,7 @@ use super::occlusion::{Ambience, Solid};
 use super::rgb;
 use super::sculpt::Sculpt;
 use super::set::Set;
-use crate::{Bounds, Packed};
+use crate::{Bounds, Material, Packed, Shading};
 
 /// A showcase behind a stage of this size, with a plinth for each model. Both are in metres.
 /// Its mouth is the stage, unless the models need more room than that.
@@ -21,13 +21,17 @@ pub fn showcase(stage: DVec2, models: &[Bounds]) -> Packed {
     let (corner, size) = ((-half).extend(-depth), (2.0 * half).extend(depth));
     let [x, y, z] = [Vec3::X, Vec3::Y, Vec3::Z].map(|axis| axis * size);
 
-    let mut room = Sculpt::new(unit / 16.0);
+    let [mut room, mut plinths] = [(); 2].map(|()| Sculpt::new(unit / 16.0));
     for (min, max) in models.map(|model| (model.min.as_vec3(), model.max.as_vec3())) {
         // A plinth stops at the glass, where a model that is pulled forward overhangs it.
         let (margin, top) = (0.04 * unit, min.y - 0.002 * unit);
         if top > corner.y && min.z < -margin {
             let front = (max.z + margin).min(0.0);
-            room.block(vec3(min.x - margin, corner.y, min.z - margin), vec3(max.x + margin, top, front), rgb(0xc9ccd1));
+            plinths.block(
+                vec3(min.x - margin, corner.y, min.z - margin),
+                vec3(max.x + margin, top, front),
+                rgb(0xc9ccd1),
+            );
         }
     }
     let walls = [(corner, x, y), (corner, z, x), (corner + y, x, z), (corner, y, z), (corner + x, z, y)];
@@ -56,6 +60,10 @@ pub fn showcase(stage: DVec2, models: &[Bounds]) -> Packed {
         range: 0.3 * unit,
     };
     let mut set = Set::new(1.0);
+    // They darken each other, but only the plinths cast shadows.
+    room.solids.append(&mut plinths.solids);
+    air.bake(&mut plinths.mesh, &room.solids);
+    set.add(set.root, plinths.mesh, Material::new(Shading::Matte), true);
     set.matte(set.root, room, &air, false);
     set.finish()
 }
