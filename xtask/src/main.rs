@@ -9,9 +9,9 @@ mod setup;
 mod shell;
 mod weights;
 
-use std::{env, fs, path::PathBuf, process::ExitCode};
+use std::{env, fs, path::PathBuf, process::ExitCode, thread};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use shell::{Shell, say};
 
@@ -97,29 +97,21 @@ fn stage(shell: &Shell) -> Result<()> {
 }
 
 fn test(shell: &mut Shell, part: Option<&str>) -> Result<()> {
-    let wanted = |name| part.is_none_or(|part| part == name);
+    let wanted = |name: &str| part.is_none_or(|part| part == name);
     let browser_tests = match part {
         Some("lint" | "native") => Vec::new(),
         _ => scripts(shell, "tests", ".test.js", part.filter(|&part| part != "browser"))?,
     };
     setup::for_testing(shell)?;
 
-    if wanted("lint") {
-        say("Checking formatting and lints");
-        shell.run("cargo", &["fmt", "--all", "--check"])?;
-        shell.run("npm", &["exec", "--no", "--", "eslint", "--max-warnings", "0"])?;
-        let clippy = ["clippy", "--workspace", "--all-targets", "--all-features"];
-        for target in [&[][..], &["--target", WASM, "--exclude", "xtask", "--exclude", "oriel-hub"]] {
-            shell.run("cargo", &[&clippy[..], target, &["--", "-D", "warnings"]].concat())?;
-        }
-    }
-    if wanted("native") {
-        say("Running the native tests");
-        shell.run("cargo", &["test", "--workspace", "--exclude", "xtask"])?;
-    }
-    if part != Some("native") {
-        build(shell)?;
-    }
+    // The site's modules are linked one at a time and on one core, which leaves the others free.
+    let (built, checked) = thread::scope(|scope| {
+        let building = scope.spawn(|| if part == Some("native") { Ok(()) } else { build(shell) });
+        let checked = check_sources(shell, wanted);
+        (building.join(), checked)
+    });
+    checked?;
+    built.map_err(|_| anyhow!("the build stopped unexpectedly"))??;
     if wanted("lint") {
         say("Checking the shipped JavaScript's types, against those of the built modules");
         shell.run("npm", &["exec", "--no", "--", "tsc"])?;
@@ -132,6 +124,23 @@ fn test(shell: &mut Shell, part: Option<&str>) -> Result<()> {
         let mut arguments = vec!["--test", "--test-concurrency=1", "--test-reporter=spec", "--test-timeout=1200000"];
         arguments.extend(browser_tests.iter().map(String::as_str));
         shell.run("node", &arguments)?;
+    }
+    Ok(())
+}
+
+fn check_sources(shell: &Shell, wanted: impl Fn(&str) -> bool) -> Result<()> {
+    if wanted("lint") {
+        say("Checking formatting and lints");
+        shell.run("cargo", &["fmt", "--all", "--check"])?;
+        shell.run("npm", &["exec", "--no", "--", "eslint", "--max-warnings", "0"])?;
+        let clippy = ["clippy", "--workspace", "--all-targets", "--all-features"];
+        for target in [&[][..], &["--target", WASM, "--exclude", "xtask", "--exclude", "oriel-hub"]] {
+            shell.run("cargo", &[&clippy[..], target, &["--", "-D", "warnings"]].concat())?;
+        }
+    }
+    if wanted("native") {
+        say("Running the native tests");
+        shell.run("cargo", &["test", "--workspace", "--exclude", "xtask"])?;
     }
     Ok(())
 }

@@ -9,6 +9,9 @@ use crate::layer::{Layer, Stance};
 
 /// A fitted model is seen whole, so a coarse shadow map is enough, and its edges are softer.
 const SHOWCASE_TEXELS: u32 = 256;
+/// A model that is enlarged, or is a building, gets about this many texels for each height of the stage.
+const TEXELS_PER_STAGE: f64 = 160.0;
+const MOST_TEXELS: u32 = 2048;
 
 /// What the scenery was built for.
 #[derive(Clone, PartialEq)]
@@ -120,6 +123,12 @@ impl Stage {
         }
         self.casters = self.layers().fold(self.casters, |bounds, layer| bounds.union(layer.casters));
         self.content = self.layers().fold(self.casters, |bounds, layer| bounds.union(layer.reach));
+        if !self.shown.is_empty() && !self.casters.is_empty() {
+            let stages =
+                self.casters.size().length() * self.room_from_stage.scale / order.shot.stage.size.min_element();
+            let least = if self.scenery.is_some() { SHOWCASE_TEXELS } else { Light::studio().texels };
+            self.light.texels = ((TEXELS_PER_STAGE * stages).log2().round().exp2() as u32).clamp(least, MOST_TEXELS);
+        }
         moved
     }
 
@@ -177,9 +186,7 @@ impl Stage {
     fn build(&mut self, kit: &mut Kit, scenery: &Scenery) -> Layer {
         let (Packed { scene, blocks }, light) = match scenery {
             Scenery::BuiltIn(which, size) => which.build(*size),
-            Scenery::Showcase(size, models) => {
-                (showcase(*size, models), Light { texels: SHOWCASE_TEXELS, ..Light::studio() })
-            }
+            Scenery::Showcase(size, models) => (showcase(*size, models), Light::studio()),
         };
         self.light = light;
         Layer::new(kit, scene, Box::new(blocks))

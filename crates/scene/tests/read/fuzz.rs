@@ -1,8 +1,9 @@
 //! Damages good files at random. Each must be refused in words, or be a scene that is safe to draw.
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or a different run.
 
+use glam::DVec3;
 use oriel_scene::read::Model;
-use oriel_scene::{Influence, Stream};
+use oriel_scene::{Influence, Ray, Stream};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -56,6 +57,11 @@ fn assert_sound(outcome: Result<Model, String>) {
     let packed = model.packed.merged();
     let scene = &packed.scene;
     scene.clips.iter().for_each(|clip| drop(scene.pose(Some(clip), 0.7)));
+    let read = |block: usize, start: usize, words: &mut [u32]| {
+        words.copy_from_slice(&packed.blocks[block][start..][..words.len()]);
+    };
+    let ray = Ray { from: scene.reach.centre() + DVec3::Z, step: DVec3::NEG_Z };
+    assert!(scene.pick(&read, &scene.pose(None, 0.0), ray).is_none_or(|t| t > 0.0));
     for part in &scene.parts {
         let geometry = &scene.geometries[part.geometry];
         let words = [3, 2, 2, 2, 2, 2 * geometry.uv_sets, 6];

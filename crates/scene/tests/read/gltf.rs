@@ -28,7 +28,14 @@ pub fn rich() -> Gltf {
     let transform =
         json!({ "offset": [0, 1], "rotation": std::f64::consts::FRAC_PI_2, "scale": [0.5, 0.5], "texCoord": 5 });
     let texture = json!({ "index": 0, "extensions": { "KHR_texture_transform": transform } });
-    gltf.json["materials"] = json!([{ "emissiveFactor": [1, 1, 1], "emissiveTexture": texture }]);
+    let extensions = json!({
+        "KHR_materials_ior": { "ior": 1.4 },
+        "KHR_materials_sheen": { "sheenColorFactor": [1, 0, 0], "sheenRoughnessTexture": texture },
+        "KHR_materials_transmission": { "transmissionFactor": 1 },
+        "KHR_materials_volume": { "thicknessFactor": 1, "attenuationDistance": 2, "attenuationColor": [1, 0.5, 0] },
+    });
+    gltf.json["materials"] =
+        json!([{ "emissiveFactor": [1, 1, 1], "emissiveTexture": texture, "extensions": extensions }]);
     gltf.json["textures"] = json!([{ "source": 0 }]);
     gltf.json["images"] = json!([{ "bufferView": gltf.view(&png(2, 2)) }]);
 
