@@ -14,7 +14,7 @@ fn folder() -> Option<PathBuf> {
     let folder = PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/data/markers"));
     if !folder.exists() {
         // Not `eprintln!`, which the test runner would hide.
-        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").unwrap();
+        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").ok();
     }
     folder.exists().then_some(folder)
 }
