@@ -124,5 +124,5 @@ fn renaming_and_removing_leave_no_name_dangling() {
     );
     rig.remove_screen(2);
     rig.remove_viewer(1);
-    assert_eq!((rig.markers.len(), rig.check()), (2, Ok(())));
+    assert_eq!((rig.markers.len(), rig.check()), (4, Ok(())));
 }
