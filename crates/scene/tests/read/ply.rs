@@ -52,6 +52,38 @@ fn faces_may_carry_colours_or_texture_coordinates() {
 }
 
 #[test]
+fn one_grey_on_every_vertex_gives_way_to_the_faces_colours_or_a_texture() {
+    let rgb = "property uchar red\nproperty uchar green\nproperty uchar blue\n";
+    let face = format!("element face 1\nproperty list uchar int vertex_indices\n{rgb}");
+    let file = |columns: &str, vertex: &str| {
+        let vertices = SQUARE.replace('\n', &format!(" {vertex}\n"));
+        ascii(&format!("{rgb}{columns}{face}"), &format!("{vertices}3 0 1 2 10 20 30\n"))
+    };
+    for (vertex, shown) in [("192 192 192", [10, 20, 30]), ("200 0 0", [200, 0, 0])] {
+        assert_eq!(colours(&one("a.ply", file("", vertex)).unwrap(), 0), [shown; 3]);
+    }
+
+    let text = file("property float s\nproperty float t\ncomment TextureFile skin.png\n", "192 192 192 .5 1");
+    let textured = folder(&[("a.ply", text.as_bytes()), ("skin.png", &png(2, 2))]).unwrap();
+    assert_eq!(at_corners::<[f32; 2]>(&textured, 0, Stream::Uv), [[0.5, 1.0]; 3]);
+    assert!(geometry(&textured, 0).streams[Stream::Colour as usize].is_none());
+}
+
+#[test]
+fn rows_may_share_a_line_and_a_row_on_its_own_line_may_hold_too_much() {
+    let shared = one("a.ply", ASCII_PLY.replace("\n3 0 1 2", " 3 0 1 2")).unwrap();
+    assert_eq!((summary(&shared), shared.info.notes.len()), (TRIANGLE_SUMMARY, 0));
+
+    let face = "element face 2\nproperty list uchar int vertex_indices\n";
+    for bytes in savings(&ascii(face, &format!("{SQUARE}3 0 1 2 3 1 1 1\n\n3 0 2 3 3 1 1 1\n"))) {
+        let overfull = one("a.ply", bytes).unwrap();
+        assert_eq!(areas(&overfull, 0), [[0.0, 0.0, 0.5].into(); 2]);
+        assert!(overfull.info.notes[0].contains("line 14"), "{:?}", overfull.info.notes);
+    }
+    assert_refused(one("a.ply", ascii(face, &format!("{SQUARE}3 0 1\n3 0 2 3\n"))), &["cut short"]);
+}
+
+#[test]
 fn strips_keep_their_winding_and_edges_are_lines() {
     let strips =
         ascii("element tristrips 1\nproperty list int int vertex_indices\n", &format!("{SQUARE}8 0 1 3 2 -1 0 1 2\n"));

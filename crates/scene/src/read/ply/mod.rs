@@ -34,7 +34,7 @@ struct Tables {
 pub async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, String> {
     let (header, body) = Header::read(bytes)?;
     let (mut draft, mut tables) = (Draft::default(), Tables::default());
-    let mut rows = Rows::new(bytes, body, header.encoding);
+    let mut rows = Rows::new(bytes, body, &header);
     for element in &header.elements {
         match element.name.as_str() {
             "face" => limits::check_triangles(element.count)?,
@@ -49,7 +49,9 @@ pub async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, S
             _ => tables.read_other(element, &mut rows)?,
         }
     }
-    rows.finish()?;
+    if let Some(note) = rows.finish()? {
+        draft.note(note);
+    }
 
     let node = draft.node(tables.origin.node())?;
     let mut used = Vec::new();
@@ -85,6 +87,11 @@ fn colour_reader(element: &Element) -> Option<impl Fn(&Rows) -> [f32; 4] + use<>
 /// Out of range if it is not a whole number from 0 up.
 fn index(value: f64) -> u32 {
     if f64::from(value as u32) == value { value as u32 } else { u32::MAX }
+}
+
+/// MeshLab writes white or grey for vertices that were never given a colour.
+fn is_filler(colours: &[[f32; 4]]) -> bool {
+    colours.first().is_none_or(|&[red, ..]| colours.iter().all(|colour| colour[..3] == [red; 3]))
 }
 
 impl Tables {
@@ -169,11 +176,16 @@ impl Tables {
         }
         let corners = self.corners.len();
         let uses_uvs = textures > 0 && self.corner_uvs.len() == corners;
-        let uses_colours = self.vertices.colours.is_empty() && self.corner_colours.len() == corners;
-        make_linear(if uses_colours { &mut self.corner_colours } else { &mut self.vertices.colours });
         if textures == 0 {
             self.vertices.uvs.clear();
         }
+        let is_textured = !self.vertices.uvs.is_empty();
+        let has_face_colours = corners > 0 && self.corner_colours.len() == corners;
+        if (is_textured || has_face_colours) && is_filler(&self.vertices.colours) {
+            self.vertices.colours.clear();
+        }
+        let uses_colours = has_face_colours && !is_textured && self.vertices.colours.is_empty();
+        make_linear(if uses_colours { &mut self.corner_colours } else { &mut self.vertices.colours });
         if corners == 0 || !(uses_uvs || uses_colours) {
             let (topology, indices) = match (corners, self.edges.len()) {
                 (0, 0) => (Topology::Points, None),

@@ -1,20 +1,34 @@
 //! The rows of a PLY file's tables, in any of its three encodings.
 
-use super::header::{Element, Encoding};
+use super::header::{Element, Encoding, Header};
 use crate::read::{Component, text};
 
 pub struct Rows<'a> {
     whole: &'a [u8],
     rest: &'a [u8],
     encoding: Encoding,
+    /// Then what a line holds beyond its row cannot be the next row.
+    has_a_line_for_each: bool,
+    /// The number of the first line that holds more than its row.
+    overfull_line: Option<usize>,
     values: Vec<f64>,
     /// Where each column begins in `values`, and where the last one ends.
     starts: Vec<usize>,
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(whole: &'a [u8], body: &'a [u8], encoding: Encoding) -> Self {
-        Self { whole, rest: body, encoding, values: Vec::new(), starts: Vec::new() }
+    pub fn new(whole: &'a [u8], body: &'a [u8], header: &Header) -> Self {
+        let rows = header.elements.iter().fold(0, |rows, element| element.count.saturating_add(rows));
+        let lines = text::lines(body).filter(|(_, line)| text::words(line).next().is_some());
+        Self {
+            whole,
+            rest: body,
+            encoding: header.encoding,
+            has_a_line_for_each: header.encoding == Encoding::Ascii && lines.count() as u64 == rows,
+            overfull_line: None,
+            values: Vec::new(),
+            starts: Vec::new(),
+        }
     }
 
     /// How many rows there are, once it is known that the file is long enough for them.
@@ -43,6 +57,13 @@ impl<'a> Rows<'a> {
             }
         }
         self.starts.push(self.values.len());
+        if self.has_a_line_for_each {
+            let (surplus, rest) = text::split_line(self.rest);
+            if self.overfull_line.is_none() && text::words(surplus).next().is_some() {
+                self.overfull_line = Some(text::line_at(self.whole, self.rest));
+            }
+            self.rest = rest;
+        }
         Ok(())
     }
 
@@ -54,8 +75,8 @@ impl<'a> Rows<'a> {
         self.list(column).first().copied().unwrap_or(0.0)
     }
 
-    /// Numbers that are left over mean that the header's counts or columns are wrong, and so all that was read.
-    pub fn finish(self) -> Result<(), String> {
+    /// Gives a note, if one is due. Rows that are left over mean that the header's counts are wrong, and so all that was read.
+    pub fn finish(self) -> Result<Option<String>, String> {
         let (word, rest) = text::split_word(self.rest);
         if self.encoding == Encoding::Ascii && text::number(word).is_ok() {
             return Err(format!(
@@ -63,7 +84,8 @@ impl<'a> Rows<'a> {
                 text::line_at(self.whole, rest)
             ));
         }
-        Ok(())
+        let note = |line| format!("From line {line}, rows hold more than its header declares. The rest is left out.");
+        Ok(self.overfull_line.map(note))
     }
 
     #[inline]
