@@ -9,6 +9,10 @@ const FEWEST_PARTS: usize = 64;
 const SMALL_VERTICES: usize = 2048;
 /// A geometry that is shown more often is drawn by instancing, which needs no copies.
 const MOST_COPIES: usize = 4;
+/// In vertices and corners. An instance this tiny costs more to start than to draw, so it is copied however often
+/// it is shown, unless all such copies would come to more than [`MOST_TINY`].
+const TINY: usize = 256;
+const MOST_TINY: usize = 1 << 20;
 /// Parts in one joined geometry. Picking passes over those whose bounds a ray misses.
 const JOINED_PARTS: usize = 256;
 
@@ -119,11 +123,16 @@ fn joinable(scene: &Scene) -> Vec<bool> {
         moves[index] |= node.parent.is_some_and(|parent| moves[parent]);
     }
     scene.parts.iter().for_each(|part| copies[part.geometry] += 1);
+    let tiny_size = |part: &Part| {
+        let geometry = &scene.geometries[part.geometry];
+        Some(geometry.vertices + geometry.corners()).filter(|&size| size <= TINY)
+    };
+    let copies_tiny = scene.parts.iter().filter_map(tiny_size).fold(0, usize::saturating_add) <= MOST_TINY;
     let joinable = |part: &Part| {
         let geometry = &scene.geometries[part.geometry];
         let still = !moves[part.node] && part.skin.is_none() && geometry.morph.is_none();
-        let small =
-            geometry.vertices <= SMALL_VERTICES && copies[part.geometry] <= MOST_COPIES && !geometry.bounds.is_empty();
+        let is_copied = copies[part.geometry] <= MOST_COPIES || copies_tiny && tiny_size(part).is_some();
+        let small = geometry.vertices <= SMALL_VERTICES && is_copied && !geometry.bounds.is_empty();
         // A thickness is in the mesh's own units, which joining would change.
         let material = &scene.materials[part.material];
         let plain = material.alpha != Alpha::Blend && material.finish.thickness == 0.0;
@@ -205,6 +214,23 @@ mod tests {
             let t = scene.pick(&read, &posed, Ray { from: centre + DVec3::Z * 5.0, step: DVec3::NEG_Z });
             assert!(t.is_some_and(|t| (t - 5.0).abs() < 1e-3), "{t:?} at {centre}");
         }
+    }
+
+    #[test]
+    fn a_shared_mesh_is_copied_only_if_it_is_tiny_and_the_copies_are_few_enough() {
+        let parts_after = |triangles: usize, copies: usize| {
+            let mut builder = Builder::default();
+            let (material, node) =
+                (builder.material(Material::new(Shading::Physical)), builder.node(Node::at(place(0))));
+            let positions = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].repeat(triangles);
+            builder.add(node, Mesh { positions, ..Mesh::default() }, material, true);
+            builder.scene.parts = builder.scene.parts.repeat(copies);
+            let scene = builder.finish().0.merged().scene;
+            let shown: usize = scene.parts.iter().map(|part| scene.geometries[part.geometry].triangles()).sum();
+            assert_eq!(shown, triangles * copies);
+            scene.parts.len()
+        };
+        assert_eq!([parts_after(12, 1000), parts_after(100, 1000), parts_after(12, 20_000)], [4, 1000, 20_000]);
     }
 
     #[test]
