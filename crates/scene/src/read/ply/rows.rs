@@ -3,37 +3,35 @@
 use super::header::{Element, Encoding, Header};
 use crate::read::{Component, text};
 
+/// What ASCII lines hold after a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Surplus {
+    NoneYet,
+    NextRow,
+    /// Values that the header does not declare, first on this line.
+    Undeclared(usize),
+}
+
 pub struct Rows<'a> {
     whole: &'a [u8],
+    body: &'a [u8],
     rest: &'a [u8],
-    encoding: Encoding,
-    /// Then what a line holds beyond its row cannot be the next row.
-    has_a_line_for_each: bool,
-    /// The number of the first line that holds more than its row.
-    overfull_line: Option<usize>,
+    header: &'a Header,
+    surplus: Surplus,
     values: Vec<f64>,
     /// Where each column begins in `values`, and where the last one ends.
     starts: Vec<usize>,
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(whole: &'a [u8], body: &'a [u8], header: &Header) -> Self {
-        let rows = header.elements.iter().fold(0, |rows, element| element.count.saturating_add(rows));
-        let lines = text::lines(body).filter(|(_, line)| text::words(line).next().is_some());
-        Self {
-            whole,
-            rest: body,
-            encoding: header.encoding,
-            has_a_line_for_each: header.encoding == Encoding::Ascii && lines.count() as u64 == rows,
-            overfull_line: None,
-            values: Vec::new(),
-            starts: Vec::new(),
-        }
+    pub fn new(whole: &'a [u8], body: &'a [u8], header: &'a Header) -> Self {
+        Self { whole, body, rest: body, header, surplus: Surplus::NoneYet, values: Vec::new(), starts: Vec::new() }
     }
 
     /// How many rows there are, once it is known that the file is long enough for them.
     pub fn count(&self, element: &Element) -> Result<usize, String> {
-        let least = |component: Component| if self.encoding == Encoding::Ascii { 1 } else { component.size() as u64 };
+        let least =
+            |component: Component| if self.header.encoding == Encoding::Ascii { 1 } else { component.size() as u64 };
         let row: u64 = element.properties.iter().map(|property| least(property.length.unwrap_or(property.value))).sum();
         match element.count.saturating_mul(row) {
             0 => Ok(0),
@@ -57,14 +55,26 @@ impl<'a> Rows<'a> {
             }
         }
         self.starts.push(self.values.len());
-        if self.has_a_line_for_each {
-            let (surplus, rest) = text::split_line(self.rest);
-            if self.overfull_line.is_none() && text::words(surplus).next().is_some() {
-                self.overfull_line = Some(text::line_at(self.whole, self.rest));
-            }
-            self.rest = rest;
+        if self.header.encoding == Encoding::Ascii && self.surplus != Surplus::NextRow {
+            self.end_line();
         }
         Ok(())
+    }
+
+    fn end_line(&mut self) {
+        let (line, rest) = text::split_line(self.rest);
+        if self.surplus == Surplus::NoneYet && has_words(line) {
+            if !self.has_a_line_for_each_row() {
+                return self.surplus = Surplus::NextRow;
+            }
+            self.surplus = Surplus::Undeclared(text::line_at(self.whole, self.rest));
+        }
+        self.rest = rest;
+    }
+
+    fn has_a_line_for_each_row(&self) -> bool {
+        let rows = self.header.elements.iter().fold(0, |rows, element| element.count.saturating_add(rows));
+        text::lines(self.body).filter(|(_, line)| has_words(line)).count() as u64 == rows
     }
 
     pub fn list(&self, column: usize) -> &[f64] {
@@ -78,19 +88,19 @@ impl<'a> Rows<'a> {
     /// Gives a note, if one is due. Rows that are left over mean that the header's counts are wrong, and so all that was read.
     pub fn finish(self) -> Result<Option<String>, String> {
         let (word, rest) = text::split_word(self.rest);
-        if self.encoding == Encoding::Ascii && text::number(word).is_ok() {
+        if self.header.encoding == Encoding::Ascii && text::number(word).is_ok() {
             return Err(format!(
                 "line {}: there is more data than its header declares.",
                 text::line_at(self.whole, rest)
             ));
         }
-        let note = |line| format!("From line {line}, rows hold more than its header declares. The rest is left out.");
-        Ok(self.overfull_line.map(note))
+        let Surplus::Undeclared(line) = self.surplus else { return Ok(None) };
+        Ok(Some(format!("From line {line}, rows hold more than its header declares. The rest is left out.")))
     }
 
     #[inline]
     fn number(&mut self, component: Component, element: &Element) -> Result<f64, String> {
-        if self.encoding == Encoding::Ascii {
+        if self.header.encoding == Encoding::Ascii {
             let word;
             (word, self.rest) = text::split_word(self.rest);
             return text::number(word).map_err(|cause| match word {
@@ -100,12 +110,16 @@ impl<'a> Rows<'a> {
         }
         let mut swapped = [0; 8];
         let mut bytes = self.rest.split_off(..component.size());
-        if let Some(stored) = bytes.filter(|_| self.encoding == Encoding::BigEndian) {
+        if let Some(stored) = bytes.filter(|_| self.header.encoding == Encoding::BigEndian) {
             swapped.iter_mut().zip(stored.iter().rev()).for_each(|(to, from)| *to = *from);
             bytes = Some(&swapped);
         }
         bytes.and_then(|bytes| component.read(bytes)).ok_or_else(|| cut_short(element))
     }
+}
+
+fn has_words(line: &[u8]) -> bool {
+    text::words(line).next().is_some()
 }
 
 fn cut_short(element: &Element) -> String {
