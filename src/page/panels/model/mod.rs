@@ -16,15 +16,14 @@ use crate::{
 };
 
 const UNITS: [(Option<Unit>, &str); 6] = [
-    (None, "Usual for its format"),
+    (None, "Automatic"),
     (Some(Unit::Metre), "Metres"),
     (Some(Unit::Centimetre), "Centimetres"),
     (Some(Unit::Millimetre), "Millimetres"),
     (Some(Unit::Inch), "Inches"),
     (Some(Unit::Foot), "Feet"),
 ];
-const AXES: [(Option<Up>, &str); 4] =
-    [(None, "Usual for its format"), (Some(Up::X), "X"), (Some(Up::Y), "Y"), (Some(Up::Z), "Z")];
+const AXES: [(Option<Up>, &str); 4] = [(None, "Automatic"), (Some(Up::X), "X"), (Some(Up::Y), "Y"), (Some(Up::Z), "Z")];
 
 /// Metres from the glass, either way.
 const FARTHEST: f64 = 1000.0;
