@@ -42,7 +42,7 @@ export interface State {
     brightness: number;
   } | null;
   /** Once drawn: in the file's own coordinates and rest pose, with instances counted. */
-  model: { triangles: number; min: Vec3; max: Vec3 } | null;
+  model: { triangles: number; splats: number; min: Vec3; max: Vec3 } | null;
   /** What the models are shown without, such as a missing texture or an extension, in sentences. */
   modelNotes: string[];
   /** The names that `animation-name` and `variant-name` can take, of the model that is drawn. */

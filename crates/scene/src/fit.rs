@@ -6,7 +6,7 @@ use glam::{DAffine3, DQuat, DVec2, DVec3, Vec3Swizzles, dvec2, dvec3};
 use oriel_space::Pose;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, Fitting, Scene, Unit, Up};
+use crate::{Bounds, Fitting, Scene, Unit, Up, Viewpoint};
 
 /// A fitted model takes up at most this much of the stage's width and height: in a showcase, and without one.
 const SHARE_IN_SHOWCASE: DVec2 = dvec2(0.84, 0.72);
@@ -28,6 +28,7 @@ pub struct Extent {
     pub bulk: Bounds,
     pub unit: Unit,
     pub up: Up,
+    pub viewpoint: Option<Viewpoint>,
 }
 
 /// How a model is turned about its centre.
@@ -56,7 +57,8 @@ pub struct Home {
 
 impl Scene {
     pub fn extent(&self) -> Extent {
-        Extent { bulk: if self.bulk.is_empty() { self.reach } else { self.bulk }, unit: self.unit, up: self.up }
+        let bulk = if self.bulk.is_empty() { self.reach } else { self.bulk };
+        Extent { bulk, unit: self.unit, up: self.up, viewpoint: self.viewpoint }
     }
 }
 

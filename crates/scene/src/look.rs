@@ -67,6 +67,16 @@ pub enum Up {
     MinusZ,
 }
 
+/// Where a fitted model is seen from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    /// From its viewpoint, or else from its middle.
+    Inside,
+    /// Whole, as an object.
+    Outside,
+}
+
 /// How a model stands in its showcase. What is `None` follows the file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]

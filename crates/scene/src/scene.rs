@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::{AnimatedMaterial, Bounds, Clip, Material, Morph, Punctual, Topology, Unit, Up};
+use crate::{AnimatedMaterial, Bounds, Clip, Material, Morph, Punctual, Topology, Unit, Up, Viewpoint};
 
 /// Every index in it is in range: the readers check what files say.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -30,6 +30,8 @@ pub struct Scene {
     /// What its kind of file usually means.
     pub unit: Unit,
     pub up: Up,
+    /// `None` for an object, which is seen from outside.
+    pub viewpoint: Option<Viewpoint>,
 }
 
 impl Scene {

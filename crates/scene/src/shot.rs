@@ -87,6 +87,15 @@ pub enum Eyes {
     Two(Stereo, [Option<View>; 2]),
 }
 
+/// The order in which splats are blended. It is the same for every eye, and for every screen of a rig.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum DepthOrder {
+    /// By depth along this direction in the room, which points away from the viewer.
+    Along(DVec3),
+    /// By distance from this point in the room.
+    From(DVec3),
+}
+
 /// Everything about one frame but its content.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Shot {
@@ -97,6 +106,7 @@ pub struct Shot {
     /// while a view's glass is the part that the canvas covers.
     pub stage: Glass,
     pub room_from_world: Pose,
+    pub depth_order: DepthOrder,
     /// Fades the whole picture, from 1 to black at 0.
     pub brightness: f64,
     /// The animation's time.
@@ -111,6 +121,7 @@ pub struct ModelInfo {
     pub name: String,
     /// With every instance counted.
     pub triangles: u64,
+    pub splats: u64,
     /// The bounds, in the file's own coordinates and the rest pose.
     pub min: DVec3,
     pub max: DVec3,

@@ -143,8 +143,17 @@ impl Draft {
         }
         let (triangles, clips, notes) = (self.triangles, self.clip_names, self.notes);
         let (min, max, extent) = (bounds.min, bounds.max, packed.scene.extent());
-        let info =
-            ModelInfo { name: name.into(), triangles, min, max, clips, variants: self.variant_names, extent, notes };
+        let info = ModelInfo {
+            name: name.into(),
+            triangles,
+            splats: 0,
+            min,
+            max,
+            clips,
+            variants: self.variant_names,
+            extent,
+            notes,
+        };
         Ok((info, packed, self.images))
     }
 }

@@ -113,6 +113,7 @@ impl Session {
             eyes: self.eyes(moment, &cover, &pane),
             stage: moment.stage,
             room_from_world: moment.room_from_world(),
+            depth_order: self.depth_order(moment, &pane),
             brightness: moment.brightness,
             time_ms: moment.time_ms,
             repaints: self.frames.repaints,

@@ -1,7 +1,7 @@
 //! What fitted content is framed for, and where each fitted model stands in a frame (`docs/methods/geometry.md`).
 
 use glam::{DQuat, DVec3};
-use oriel_scene::{Background, Place};
+use oriel_scene::{Background, DepthOrder, Place};
 use oriel_space::{Glass, Pose, Stage};
 
 use super::Session;
@@ -13,6 +13,9 @@ use crate::{
 
 /// The time constant with which models move over to where a tracked head sees them in the element.
 const LEAN_S: f64 = 0.2;
+
+/// The cosine of 10°. Screens that are this close to the stage's plane share its axis.
+const PARALLEL: f64 = 0.985;
 
 #[derive(Default)]
 pub struct Framing {
@@ -57,6 +60,19 @@ impl Session {
         let (stage, usual) = (self.element_stage(), self.room.stage.mouth.room_from_glass);
         self.world.origin = stage.map_or(Pose::IDENTITY, |stage| stage.mouth.room_from_glass * usual.inverse());
         self.poses.element_stage = stage;
+    }
+
+    /// Depth along a screen's own axis is right for every eye. But screens at an angle would then disagree at their
+    /// seam, so they share the distance from the resting eye. Either way, a moving head needs no new order.
+    pub(super) fn depth_order(&self, moment: &Moment, pane: &Glass) -> DepthOrder {
+        let (rig, axis) = (&self.room.rig, |glass: &Glass| glass.room_from_glass.rotation * DVec3::NEG_Z);
+        let mut screens = (0..rig.screens.len()).filter_map(|index| moment.graph.glass(rig, index, moment.time_ms));
+        let is_carried = self.is_headset() || self.poses.carried.is_some();
+        if is_carried || screens.all(|glass| axis(&glass).dot(axis(&moment.stage)) > PARALLEL) {
+            DepthOrder::Along(axis(if is_carried { pane } else { &moment.stage }))
+        } else {
+            DepthOrder::From(self.room.stage.resting_eye)
+        }
     }
 
     pub(super) fn place_stands(&mut self, moment: &Moment, seconds: f64) {

@@ -107,7 +107,7 @@ impl Session {
             },
             "markers": markers.collect::<Value>(),
             "tablet": tablet,
-            "model": drawn.model.as_ref().map(|it| json!({ "triangles": it.triangles, "min": it.min, "max": it.max })),
+            "model": drawn.model.as_ref().map(|it| json!({ "triangles": it.triangles, "splats": it.splats, "min": it.min, "max": it.max })),
             "modelNotes": self.content.notes(),
             "animations": drawn.model.as_ref().map_or(&[][..], |it| &it.clips),
             "variants": drawn.model.as_ref().map_or(&[][..], |it| &it.variants),
