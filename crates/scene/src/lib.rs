@@ -21,6 +21,7 @@ mod punctual;
 pub mod read;
 mod scene;
 mod shot;
+mod splats;
 mod viewpoint;
 
 pub use animation::{Channel, Clip, Interpolation, Posed, Property};
@@ -37,4 +38,5 @@ pub use pick::{Ray, ReadBlock};
 pub use punctual::{LightFactor, LightKind, Punctual};
 pub use scene::{Block, Geometry, Node, Part, Run, Scene, Skin, Span, Stream};
 pub use shot::{Anchor, BuiltIn, DepthOrder, Exhibit, Eyepiece, Eyes, Hit, ModelInfo, Order, Place, Shot, Stereo};
+pub use splats::{ColourSpace, Gaussian, PackedSplat, SplatPacker, SplatPart, SplatStream, Splats};
 pub use viewpoint::{Picture, Viewpoint};

@@ -24,7 +24,8 @@ impl Packed {
         let joinable = joinable(&self.scene);
         let mut small: Vec<_> =
             (0..joinable.len()).filter(|&part| joinable[part]).map(|part| (self.kind(part), part)).collect();
-        if small.len() < MIN_PARTS {
+        // Splats count on the blocks before theirs staying as they are.
+        if small.len() < MIN_PARTS || self.scene.splats.is_some() {
             return self;
         }
         small.sort_unstable();

@@ -23,6 +23,7 @@ pub struct Scene {
     pub variants: Vec<Vec<(usize, usize)>>,
     /// At most [`Punctual::MOST`].
     pub lights: Vec<Punctual>,
+    pub splats: Option<crate::Splats>,
     /// Everywhere that it goes while its first clip plays.
     pub reach: Bounds,
     /// What it is fitted by: the same without stray points. If this is empty, all of it.
