@@ -68,10 +68,6 @@ pub struct Stage {
     pub casters: Bounds,
 }
 
-fn affine(pose: Pose) -> DAffine3 {
-    DAffine3::from_mat4(pose.matrix())
-}
-
 impl Stage {
     pub fn new() -> Self {
         Self {
@@ -157,7 +153,7 @@ impl Stage {
 
     /// How far along a ray in the room the thing that is drawn there is, and the model that it belongs to.
     pub fn pick(&self, ray: Ray) -> Option<(f64, Option<u64>)> {
-        let ray = ray.transformed(affine(self.room_from_stage.inverse()));
+        let ray = ray.transformed(self.room_from_stage.inverse().affine());
         let hits = self.shown_models().filter_map(|model| Some((model.layer.pick(ray)?, Some(model.id))));
         hits.min_by(|a, b| a.0.total_cmp(&b.0)).or_else(|| Some((self.scenery.as_ref()?.1.pick(ray)?, None)))
     }
@@ -183,7 +179,7 @@ impl Stage {
         self.casters = Bounds::EMPTY;
         for &Shown { index, exhibit, stage_from_model, .. } in &self.shown {
             let (Model { layer, brackets: marks, .. }, stage_from_scene) =
-                (&mut self.models[index], affine(stage_from_model));
+                (&mut self.models[index], stage_from_model.affine() * exhibit.stretch.unwrap_or_default());
             let Exhibit { variant, clip, .. } = exhibit;
             moved |= layer.update(context, LayerState { stage_from_scene, fill, variant, clip, seconds });
             *marks = exhibit.is_lifted.then(|| {
@@ -237,7 +233,7 @@ impl Stage {
                 continue;
             };
             let shadow = contact_shadow.get_or_insert_with(|| ContactShadow::new(context));
-            shadow.update(context, encoder, layer, affine(shown.stage_from_model), floor);
+            shadow.update(context, encoder, layer, shown.stage_from_model.affine(), floor);
         }
     }
 
@@ -264,7 +260,11 @@ impl Stage {
         self.room_from_stage = shot.room_from_world * world_from_stage;
 
         let (background, mut shown, mut fitted_bounds) = (surroundings.background, Vec::new(), Vec::new());
-        let in_showcase = background == Background::Room && fitted > 0;
+        let looks_into = |(index, exhibit): &(usize, Exhibit)| {
+            exhibit.place == Place::Fit && exhibit.fitting.looks_into(&self.models[*index].layer.scene.extent())
+        };
+        let is_open = exhibits.iter().any(looks_into);
+        let in_showcase = background == Background::Room && fitted > 0 && !is_open;
         for (index, exhibit) in exhibits {
             let extent = self.models[index].layer.scene.extent();
             let home = (exhibit.place == Place::Fit)
@@ -276,7 +276,7 @@ impl Stage {
                 Anchor::Room(room_from_model) => self.room_from_stage.inverse() * room_from_model,
                 Anchor::Stage(stage_from_model) => stage_from_model,
             };
-            let standing = home.filter(|_| !exhibit.is_lifted);
+            let standing = home.filter(|_| !exhibit.is_lifted && !is_open);
             let floor = standing.and_then(|home| floor(extent.bulk, home, stage_from_model, background));
             shown.push(Shown { index, exhibit, stage_from_model, floor });
         }

@@ -39,8 +39,19 @@ pub struct Turn {
     /// Its top comes toward the viewer, in radians from −π/2 to π/2.
     pub pitch: f64,
     pub zoom: f64,
-    /// Along the glass, in lengths of [`Home::radius`].
+    /// Along the glass, or in a place along its floor, in lengths of [`Home::radius`].
     pub shift: DVec2,
+}
+
+/// What a fitted model is, which decides how it is handled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mount {
+    /// It turns about its centre.
+    Object,
+    /// It tilts a little, about the middle of its frame.
+    Picture,
+    /// It turns about the eye, and is walked through.
+    Place,
 }
 
 /// A model's place on the stage: an upright cylinder, in which it stays however it is turned about the vertical.
@@ -53,6 +64,9 @@ pub struct Home {
     pub start: Turn,
     /// The upright frame is the stage's, with its origin at `centre`.
     pub upright_from_model: Pose,
+    pub mount: Mount,
+    /// As [`crate::Exhibit::stretch`].
+    pub stretch: DAffine3,
 }
 
 impl Scene {
@@ -63,7 +77,7 @@ impl Scene {
 }
 
 impl Up {
-    fn upright(self) -> DQuat {
+    pub(crate) fn upright(self) -> DQuat {
         match self {
             Self::X => DQuat::from_rotation_z(FRAC_PI_2),
             Self::Y => DQuat::IDENTITY,
@@ -103,10 +117,16 @@ impl Home {
         Bounds { min: self.centre - half, max: self.centre + half }
     }
 
-    /// As it is tipped or enlarged it moves back, so that its front comes no nearer.
+    /// As an object is tipped or enlarged it moves back, so that its front comes no nearer.
     pub fn stage_from_model(&self, turn: Turn) -> Pose {
         let retreat = half_depth(self.half, turn.pitch) * turn.zoom - half_depth(self.half, self.start.pitch);
-        let translation = self.centre + (turn.shift * self.radius()).extend(-retreat.max(0.0));
+        let shift = turn.shift * self.radius();
+        let translation = self.centre
+            + match self.mount {
+                Mount::Object => shift.extend(-retreat.max(0.0)),
+                Mount::Picture => shift.extend(0.0),
+                Mount::Place => turn.rotation() * dvec3(shift.x, 0.0, shift.y),
+            };
         Pose { translation, rotation: turn.rotation(), scale: turn.zoom } * self.upright_from_model
     }
 }
@@ -116,10 +136,16 @@ fn half_depth(half: DVec2, pitch: f64) -> f64 {
     half.dot(DVec2::from_angle(pitch).abs())
 }
 
+/// The centre and the size of the part of the stage that is for the model at `index` of `count`.
+pub(crate) fn slot(stage: DVec2, [index, count]: [usize; 2]) -> (DVec2, DVec2) {
+    let size = stage / dvec2(count.max(1) as f64, 1.0);
+    (DVec2::X * ((index as f64 + 0.5) * size.x - stage.x / 2.0), size)
+}
+
 impl Fitting {
-    /// For the model at `index` of `count` that stand side by side. `stage` is the width and height in metres.
-    pub fn home(&self, model: Extent, stage: DVec2, [index, count]: [usize; 2], in_showcase: bool) -> Home {
-        let (slot, upright) = (stage / dvec2(count.max(1) as f64, 1.0), self.up.unwrap_or(model.up).upright());
+    /// For an object. `place` is its index and the count of those that stand side by side, and `stage` is the width and height in metres.
+    pub fn home(&self, model: Extent, stage: DVec2, place: [usize; 2], in_showcase: bool) -> Home {
+        let ((across, slot), upright) = (slot(stage, place), self.up.unwrap_or(model.up).upright());
         let bulk = if model.bulk.is_empty() { Bounds::of([DVec3::ZERO]) } else { model.bulk };
         let size = bulk.transformed(DAffine3::from_quat(upright)).size();
         let half = dvec2(size.xz().length(), size.y) / 2.0;
@@ -141,12 +167,13 @@ impl Fitting {
         // In a showcase, something that lies flat would be seen edge-on at the centre: lower it.
         let lowered = if in_showcase { flatness * (space.y - outline.y * scale).max(0.0) } else { 0.0 };
         let gap = if in_showcase { GAP_IN_SHOWCASE * slot.min_element() } else { 0.0 };
-        let across = (index as f64 + 0.5) * slot.x - stage.x / 2.0;
         Home {
-            centre: dvec3(across, -lowered, self.forward - gap - half_depth(half * scale, pitch)),
+            centre: dvec3(across.x, -lowered, self.forward - gap - half_depth(half * scale, pitch)),
             half: half * scale,
             start: Turn { yaw, pitch, zoom: 1.0, shift: DVec2::ZERO },
             upright_from_model: Pose { translation: -(upright * bulk.centre()) * scale, rotation: upright, scale },
+            mount: Mount::Object,
+            stretch: DAffine3::IDENTITY,
         }
     }
 
@@ -168,7 +195,7 @@ mod tests {
     }
 
     fn placed(model: &Scene, stage_from_model: Pose) -> Bounds {
-        model.reach.transformed(DAffine3::from_mat4(stage_from_model.matrix()))
+        model.reach.transformed(stage_from_model.affine())
     }
 
     proptest! {

@@ -29,7 +29,7 @@ pub use bounds::Bounds;
 pub use builder::{Builder, Packed};
 pub use built_in::{Light, brackets, showcase};
 pub use factors::{AnimatedMaterial, Factor, Sources, UvTransform};
-pub use fit::{Extent, Home, Turn};
+pub use fit::{Extent, Home, Mount, Turn};
 pub use look::{Background, Fill, Fitting, Look, Projection, Side, Surroundings, Unit, Up};
 pub use material::{Alpha, Finish, Map, Material, Sampler, Shading, Slot, Wrap, linear_from_srgb};
 pub use mesh::{Influence, Mesh, Morph, Target, Topology, pack_direction};

@@ -90,6 +90,7 @@ pub struct Fitting {
     pub size: Option<f64>,
     /// The yaw and pitch that it starts with, in degrees. `None` is a three-quarter view.
     pub angle: Option<[f64; 2]>,
+    pub seen_from: Option<Side>,
 }
 
 /// What is behind fitted models.

@@ -1,6 +1,6 @@
 //! What the page asks to have drawn.
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 use oriel_space::{Glass, Pose, View};
 use serde::{Deserialize, Serialize};
 
@@ -161,6 +161,8 @@ pub struct Exhibit {
     /// Which of its material variants it wears.
     pub variant: Option<usize>,
     pub anchor: Anchor,
+    /// Done to the model in its own frame, before any pose. It matches a photo's field of view to the screen's.
+    pub stretch: Option<DAffine3>,
     /// It has been picked up.
     pub is_lifted: bool,
 }

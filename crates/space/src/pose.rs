@@ -2,7 +2,7 @@
 
 use std::ops::Mul;
 
-use glam::{DMat3, DMat4, DQuat, DVec3};
+use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
 use serde::{Deserialize, Serialize};
 
 /// Scales, then turns, then moves. Name one for both its frames, so that a chain reads
@@ -44,6 +44,10 @@ impl Pose {
     pub fn inverse(self) -> Self {
         let (rotation, scale) = (self.rotation.inverse(), self.scale.recip());
         Self { translation: rotation * -self.translation * scale, rotation, scale }
+    }
+
+    pub fn affine(&self) -> DAffine3 {
+        DAffine3::from_mat4(self.matrix())
     }
 
     pub fn matrix(self) -> DMat4 {

@@ -29,7 +29,7 @@ impl Entry {
 
     /// The attributes that show it as it is, leaving out what is usual.
     pub(crate) fn attributes(&self, info: &ModelInfo) -> Vec<(&'static str, String)> {
-        let Fitting { true_size, unit, up, forward, size, angle } = self.fitting;
+        let Fitting { true_size, unit, up, forward, size, angle, .. } = self.fitting;
         let clip = info.clips.get(self.clip).map_or(STILL, String::as_str);
         let all = [
             ("up", up.map(|up| up.name().into())),
@@ -58,7 +58,7 @@ mod tests {
             ModelInfo { clips: names(["Walk", "Run"]), variants: names(["Red", "Sea green"]), ..Default::default() };
         let (unit, up, angle) = (Some(Unit::Inch), Some(Up::MinusZ), Some([-40.0, 12.5]));
         for (clip, true_size, size) in [(1, true, None), (2, false, Some(0.000_125))] {
-            let fitting = Fitting { true_size, unit, up, forward: 0.03, size, angle };
+            let fitting = Fitting { true_size, unit, up, forward: 0.03, size, angle, seen_from: None };
             let (mut shown, mut again) = (Entry::default(), Entry::default());
             (shown.fitting, shown.clip, shown.variant) = (fitting, clip, Some(1));
             let written = shown.attributes(&info);

@@ -86,6 +86,7 @@ impl Presentation {
             forward: 0.0
                 - reader.parsed("depth", "a length behind the glass, such as 0.1 or -5cm", metres).unwrap_or(0.0),
             angle: reader.parsed("camera-orbit", "two angles, such as 30deg 75deg", orbit),
+            ..Fitting::default()
         };
         let skybox = reader.text("skybox-image").map(Backdrop::Panorama);
         let advice = "room, transparent, an opaque colour or a panorama's address";

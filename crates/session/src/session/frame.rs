@@ -120,6 +120,7 @@ impl Session {
         };
         let exhibits = self.content.exhibits(&self.parameters).map(|exhibit| Exhibit {
             anchor: self.anchor(moment, exhibit.model),
+            stretch: self.stretch(exhibit.model),
             is_lifted: self.lifted() == Some(exhibit.model),
             ..exhibit
         });

@@ -1,11 +1,12 @@
 //! What fitted content is framed for, and where each fitted model stands in a frame (`docs/methods/geometry.md`).
 
-use glam::{DQuat, DVec3};
-use oriel_scene::{Background, DepthOrder, Place};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
+use oriel_scene::{Background, DepthOrder, Extent, Fitting, Home, Mount, Place};
 use oriel_space::{Glass, Pose, Stage};
 
 use super::Session;
 use crate::{
+    content::Model,
     parameters::{Embedding, Staging, Tracker},
     poses::Moment,
     world::Stand,
@@ -16,6 +17,10 @@ const LEAN_S: f64 = 0.2;
 
 /// The cosine of 10°. Screens that are this close to the stage's plane share its axis.
 const PARALLEL: f64 = 0.985;
+
+/// A picture has no back, so where others spin it rocks, by this much to each side.
+const ROCK_RADIANS: f64 = 0.1;
+const ROCKS_PER_TURN: f64 = 3.0;
 
 #[derive(Default)]
 pub struct Framing {
@@ -76,25 +81,53 @@ impl Session {
     }
 
     pub(super) fn place_stands(&mut self, moment: &Moment, seconds: f64) {
-        let (in_showcase, spin) = (self.surroundings().background == Background::Room, self.spin(moment.time_ms));
+        let spin = self.spin(moment.time_ms);
         let wanted = f64::from(moment.source.is_some_and(|source| source != Tracker::Pointer));
         let left = (self.framing.lean - wanted) * (-seconds / LEAN_S).exp();
         let arrives = left.abs() < 1e-3 || moment.source == Some(Tracker::Fixed);
         self.framing.lean = if arrives { wanted } else { wanted + left };
-        let seat = self.poses.element_stage.filter(|_| !in_showcase).map(|stage| {
-            let seat = stage.mouth.room_from_glass.inverse() * self.room.stage.resting_eye;
-            seat.truncate() / seat.z.max(stage.distance) * self.framing.lean
-        });
 
-        let fitted = || self.content.models().iter().filter(|it| it.entry.place(&self.parameters) == Place::Fit);
-        let (Glass { size, .. }, count) = (moment.stage, fitted().count());
-        let stands = fitted().enumerate().map(|(index, model)| {
+        let count = self.fitted().count();
+        let stands = self.fitted().enumerate().map(|(index, model)| {
             let fitting = model.entry.fitting;
-            let mut home = fitting.home(model.info.extent, size, [index, count], in_showcase);
-            home.centre += (seat.unwrap_or_default() * home.centre.z).extend(0.0);
+            let mut home = self.home(fitting, &model.info.extent, moment.stage.size, [index, count]);
+            let spin = if home.mount == Mount::Picture { ROCK_RADIANS * (ROCKS_PER_TURN * spin).sin() } else { spin };
             home.upright_from_model = Pose::new(DVec3::ZERO, DQuat::from_rotation_y(spin)) * home.upright_from_model;
-            Stand { model: model.entry.id.into(), home, zooms: !fitting.true_size && !self.parameters.disables_zoom }
+            let keeps_size = fitting.true_size && home.mount != Mount::Place;
+            Stand { model: model.entry.id.into(), home, zooms: !keeps_size && !self.parameters.disables_zoom }
         });
         self.framing.stands = stands.collect();
+    }
+
+    /// `place` is the model's index, and the count of those that are fitted.
+    pub(super) fn home(&self, fitting: Fitting, extent: &Extent, stage: DVec2, place: [usize; 2]) -> Home {
+        let (in_showcase, usual) = (self.is_in_showcase(), self.room.stage);
+        let resting_eye = |stage: Stage| stage.mouth.room_from_glass.inverse() * usual.resting_eye;
+        let element = self.poses.element_stage.filter(|_| !in_showcase);
+        let slant = element.map_or(DVec2::ZERO, |stage| {
+            let seat = resting_eye(stage);
+            seat.truncate() / seat.z.max(stage.distance) * self.framing.lean
+        });
+        if fitting.looks_into(extent) {
+            let eye = element.map_or(resting_eye(usual), |stage| slant.extend(1.0) * stage.distance);
+            return fitting.viewed_home(extent, stage, place, eye);
+        }
+        let home = fitting.home(*extent, stage, place, in_showcase);
+        Home { centre: home.centre + (slant * home.centre.z).extend(0.0), ..home }
+    }
+
+    /// As [`oriel_scene::Exhibit::stretch`], in the last frame.
+    pub(super) fn stretch(&self, model: u64) -> Option<DAffine3> {
+        let stand = self.framing.stands.iter().find(|stand| stand.model == model)?;
+        (stand.home.mount == Mount::Picture).then_some(stand.home.stretch)
+    }
+
+    fn is_in_showcase(&self) -> bool {
+        let is_open = self.fitted().any(|model| model.entry.fitting.looks_into(&model.info.extent));
+        self.surroundings().background == Background::Room && !is_open
+    }
+
+    fn fitted(&self) -> impl Iterator<Item = &Model> {
+        self.content.models().iter().filter(|model| model.entry.place(&self.parameters) == Place::Fit)
     }
 }

@@ -1,6 +1,6 @@
 //! Between points of a model and places on the canvas, as the last frame was drawn: hotspots, labels and picking.
 
-use glam::{DVec2, DVec3, dvec2};
+use glam::{DAffine3, DVec2, DVec3, dvec2};
 use oriel_space::navigate::Sight;
 
 use super::Session;
@@ -35,13 +35,13 @@ impl Session {
             ways.min_by(|a, b| a.length().total_cmp(&b.length()))
         };
         let (to_eye, model_from_room) =
-            ((eye_in_room - point).normalize_or_zero(), picker.room_from_model(model)?.inverse());
+            ((eye_in_room - point).normalize_or_zero(), self.room_from_file(model, picker)?.inverse());
         let normal = tangent(DVec2::X).zip(tangent(DVec2::Y)).and_then(|(x, y)| x.cross(y).try_normalize());
         let normal = normal.map_or(to_eye, |normal| normal * normal.dot(to_eye).signum());
         Some(SurfacePoint {
             model: model as u32,
-            position: model_from_room * point,
-            normal: model_from_room.rotation * normal,
+            position: model_from_room.transform_point3(point),
+            normal: (model_from_room.matrix3.inverse().transpose() * normal).normalize_or_zero(),
         })
     }
 
@@ -50,8 +50,10 @@ impl Session {
     pub fn project(&self, model: Option<u32>, position: DVec3, picker: &dyn Picker) -> Option<DVec2> {
         let (Sight { eye_in_room, glass }, model) = (self.drawn().sight?, self.drawn_model(model)?);
         let glass_from_room = glass.room_from_glass.inverse();
-        let (eye, point) =
-            (glass_from_room * eye_in_room, glass_from_room * (picker.room_from_model(model)? * position));
+        let (eye, point) = (
+            glass_from_room * eye_in_room,
+            glass_from_room * self.room_from_file(model, picker)?.transform_point3(position),
+        );
         let on_glass = eye.lerp(point, eye.z / (eye.z - point.z)).truncate();
         (eye.z > 0.0 && point.z < eye.z).then(|| on_glass / glass.size * dvec2(1.0, -1.0) + 0.5)
     }
@@ -60,11 +62,13 @@ impl Session {
     pub fn is_hidden(&self, model: Option<u32>, position: DVec3, normal: DVec3, picker: &dyn Picker) -> Option<bool> {
         let (eye, model) = (self.drawn().sight?.eye_in_room, self.drawn_model(model)?);
         let (room_from_model, bulk) =
-            (picker.room_from_model(model)?, self.content.find(model as u32)?.info.extent.bulk);
-        let (point, margin) =
-            (room_from_model * position, SURFACE_DEPTH * bulk.size().length() * room_from_model.scale);
+            (self.room_from_file(model, picker)?, self.content.find(model as u32)?.info.extent.bulk);
+        let (point, margin) = (
+            room_from_model.transform_point3(position),
+            SURFACE_DEPTH * bulk.size().length() * room_from_model.x_axis.length(),
+        );
         let cover = || picker.pick(eye, point).filter(|hit| hit.model.is_some());
-        let faces_away = (room_from_model.rotation * normal).dot(eye - point) < 0.0;
+        let faces_away = normal.dot(room_from_model.inverse().transform_point3(eye) - position) < 0.0;
         Some(faces_away || cover().is_some_and(|hit| hit.point_in_room.distance(eye) < point.distance(eye) - margin))
     }
 
@@ -78,6 +82,11 @@ impl Session {
         }
         self.adjust_model(model, |entry| entry.labels.push(Label { text, position }));
         Ok(())
+    }
+
+    /// From the file's own coordinates, as it was last drawn.
+    fn room_from_file(&self, model: u64, picker: &dyn Picker) -> Option<DAffine3> {
+        Some(picker.room_from_model(model)?.affine() * self.stretch(model).unwrap_or_default())
     }
 
     fn drawn_model(&self, model: Option<u32>) -> Option<u64> {

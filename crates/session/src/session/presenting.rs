@@ -214,10 +214,8 @@ impl Session {
             let turn = if resizes { Turn { zoom: 1.0, shift: glam::DVec2::ZERO, ..turn } } else { turn };
             (after.angle == before.angle).then(|| turn.to_pose())
         } else {
-            let (stage, in_showcase) = (self.moment().stage, self.surroundings().background == Background::Room);
-            let place = [0, self.framing.stands.len()];
-            let [old, new] =
-                [before, after].map(|it| it.home(extent, stage.size, place, in_showcase).upright_from_model);
+            let (stage, place) = (self.moment().stage, [0, self.framing.stands.len()]);
+            let [old, new] = [before, after].map(|it| self.home(it, &extent, stage.size, place).upright_from_model);
             let upright = pose * old.inverse();
             let nearer = stage.room_from_glass.rotation * glam::DVec3::Z * (after.forward - before.forward);
             let scale = if resizes { 1.0 } else { upright.scale };

@@ -6,7 +6,7 @@ use std::{
 };
 
 use glam::{DQuat, DVec2, DVec3, Vec3Swizzles, dvec2};
-use oriel_scene::{Home, Turn};
+use oriel_scene::{Home, Mount, Turn};
 use oriel_space::{Pose, navigate::about};
 
 use super::{
@@ -29,6 +29,15 @@ const SPEEDS: RangeInclusive<f64> = 0.02..=8.0;
 const SPEED_MS: f64 = 40.0;
 
 const ARROW_RADIANS: f64 = PI / 12.0;
+
+/// A picture shows its gaps and then its back if it is tilted by more.
+const PICTURE_RADIANS: f64 = PI / 9.0;
+
+/// Looking round a place is this much slower than turning an object, and goes the other way: the far side follows.
+const LOOK_GAIN: f64 = -1.0 / 3.0;
+
+/// In a place, what would double an object's size is a step of this many metres, and so is a pan across the canvas.
+const STEP: f64 = 1.0;
 
 /// A fitted model's place in this frame.
 #[derive(Clone, Copy)]
@@ -141,6 +150,12 @@ impl Turntable {
             mover.shift(target, |pose| about(pose, pose * centre, DQuat::IDENTITY, factor));
             return Some(());
         };
+        if stand.home.mount == Mount::Place {
+            let way = DVec2::from_angle(turn.yaw).rotate(dvec2(to.x - from.x, factor.log2()) * STEP);
+            let shift = (turn.shift + way / stand.home.radius()).clamp_length_max(1.0);
+            mover.put(target, Some((Parent::Stand, Turn { shift, ..turn }.to_pose())));
+            return Some(());
+        }
         let (room_from_stage, sight) = (mover.room_from_stage(), mover.sight);
         let room_from_model = |turn| room_from_stage * stand.home.stage_from_model(turn);
         let kept = self.grip.filter(|(_, last, _)| last.abs_diff_eq(from, 0.005)).map(|(grip, ..)| grip);
@@ -193,9 +208,14 @@ impl Mover<'_> {
     /// Its near side goes right and up by these angles.
     fn turn(&mut self, stand: Stand, angles: DVec2) -> Option<()> {
         let (target, sight) = (Target::Model(stand.model), self.sight);
+        let (angles, most) = match stand.home.mount {
+            Mount::Object => (angles, dvec2(f64::INFINITY, FRAC_PI_2)),
+            Mount::Picture => (angles * PICTURE_RADIANS / FRAC_PI_2, DVec2::splat(PICTURE_RADIANS)),
+            Mount::Place => (angles * LOOK_GAIN, dvec2(f64::INFINITY, FRAC_PI_2)),
+        };
         match self.turn_of(stand) {
             Some(turn) => {
-                let (yaw, pitch) = (turn.yaw + angles.x, (turn.pitch - angles.y).clamp(-FRAC_PI_2, FRAC_PI_2));
+                let [yaw, pitch] = dvec2(turn.yaw + angles.x, turn.pitch - angles.y).clamp(-most, most).into();
                 self.put(target, Some((Parent::Stand, Turn { yaw, pitch, ..turn }.to_pose())));
             }
             None => {

@@ -1,6 +1,7 @@
 //! Whole windows, with their stores and a network, and no browser.
 
 mod cameras;
+mod captures;
 mod chains;
 mod convergence;
 mod exhibits;

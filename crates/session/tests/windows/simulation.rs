@@ -428,7 +428,7 @@ impl Machine {
                 if self.unreachable.contains(&name) {
                     return Some(ContentEvent::Read(ticket, Err(format!("{name}: 503").into())));
                 }
-                let extent = Extent { bulk: BULK, ..Extent::default() };
+                let extent = Extent { bulk: BULK, viewpoint: crate::captures::viewpoint(&name), ..Extent::default() };
                 let (info, choices) =
                     (ModelInfo { name: name.clone(), extent, ..ModelInfo::default() }, vec![name.clone()]);
                 ContentEvent::Read(

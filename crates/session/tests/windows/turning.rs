@@ -15,9 +15,9 @@ use oriel_space::Pose;
 
 use crate::simulation::{BULK, Simulation};
 
-const CARD: [DVec2; 2] = [dvec2(1300.0, 100.0), dvec2(1600.0, 600.0)];
+pub const CARD: [DVec2; 2] = [dvec2(1300.0, 100.0), dvec2(1600.0, 600.0)];
 
-fn room_from_model(order: &Order) -> Pose {
+pub fn room_from_model(order: &Order) -> Pose {
     let world = order.shot.room_from_world;
     match order.exhibits[0].anchor {
         Anchor::Stage(stage_from_model) => world * order.shot.stage.room_from_glass * stage_from_model,
@@ -27,8 +27,9 @@ fn room_from_model(order: &Order) -> Pose {
 }
 
 /// Where the sight line to a point of the model meets the glass, as fractions of the canvas.
-fn seen(order: &Order, point: DVec3) -> DVec2 {
+pub fn seen(order: &Order, point: DVec3) -> DVec2 {
     let Eyes::One(Some(view)) = order.shot.eyes else { panic!("nothing is seen") };
+    let point = order.exhibits[0].stretch.unwrap_or_default().transform_point3(point);
     let clip =
         view.clip_from_view(0.01, 100.0).project_point3(view.view_from_room() * (room_from_model(order) * point));
     clip.truncate() * dvec2(0.5, -0.5) + 0.5
@@ -46,7 +47,7 @@ fn open_chair(simulation: &mut Simulation) -> usize {
 }
 
 /// It rests for `rest_ms` before it lets go.
-fn drag(simulation: &mut Simulation, tab: usize, by: DVec2, rest_ms: u64) -> Order {
+pub fn drag(simulation: &mut Simulation, tab: usize, by: DVec2, rest_ms: u64) -> Order {
     simulation.gesture(tab, Gesture::Press(Press { at: DVec2::splat(0.5), ..Press::default() }));
     for step in 1..=10 {
         simulation.play(tab, 20);
@@ -57,7 +58,7 @@ fn drag(simulation: &mut Simulation, tab: usize, by: DVec2, rest_ms: u64) -> Ord
     simulation.play(tab, 3000)
 }
 
-fn zoom(simulation: &mut Simulation, tab: usize, at: DVec2, notches: i32) -> Order {
+pub fn zoom(simulation: &mut Simulation, tab: usize, at: DVec2, notches: i32) -> Order {
     (0..notches.abs())
         .for_each(|_| simulation.gesture(tab, Gesture::Wheel { at, pixels: f64::from(-100 * notches.signum()) }));
     simulation.play(tab, 1000)
