@@ -1,4 +1,4 @@
-//! Where a capture is meant to be seen from, and how that is brought to the resting eye (`docs/methods/splats.md`).
+//! Where a capture is meant to be seen from, and how that is brought to the resting eye (`docs/methods/viewpoints.md`).
 
 use std::{f64::consts::PI, ops::RangeInclusive};
 
