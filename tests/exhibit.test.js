@@ -4,15 +4,13 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import Ajv from "ajv/dist/2020.js";
-import { cube, heard, openCards } from "./support/cards.js";
+import { cube, heard, openCards, showsAt } from "./support/cards.js";
 import { ROOT } from "./support/server.js";
-import { pixel } from "./support/sight.js";
-import { eventually, screenshot, state, until, useSite } from "./support/site.js";
+import { eventually, state, until, useSite } from "./support/site.js";
 
 const { server, profile, tab } = await useSite();
 const json = (path) => JSON.parse(readFileSync(join(ROOT, path), "utf8"));
 const [RED, BLUE] = [server.put("red.glb", cube([1, 0, 0])), server.put("blue.glb", cube([0, 0, 1]))];
-const showsAt = (page, [x, y], colour) => eventually(async () => assert.deepEqual(pixel(await screenshot(page), x, y), colour));
 
 test("the schema takes the sample and the example, and refuses a slip", () => {
   const validate = new Ajv({ allowUnionTypes: true, strictRequired: false }).compile(json("web/exhibit.schema.json"));

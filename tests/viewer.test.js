@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 import { PNG } from "pngjs";
-import { cube, heard, openCards } from "./support/cards.js";
+import { cube, heard, openCards, showsAt } from "./support/cards.js";
 import { add, findPoint, minus, pixel, pointsModel, sightLine, times } from "./support/sight.js";
 import { animationFrames, eventually, screenshot, state, until, useSite } from "./support/site.js";
 
@@ -13,7 +13,6 @@ const [RED, BLUE] = [server.put("cube.glb", cube([1, 0, 0])), server.put("cube.g
 const SIZE = { width: 480, height: 300 };
 const open = async (t, body, options) => openCards(server, await profile(t, { viewport: SIZE, screen: SIZE, ...options }), body);
 const project = (page, point) => page.evaluate((point) => window.oriel.project(point), point);
-const showsAt = (page, [x, y], colour) => eventually(async () => assert.deepEqual(pixel(await screenshot(page), x, y), colour));
 
 test("points and hotspots are on their sight lines from a fixed eye, also after scrolling", async (t) => {
   const [points, radius, eye] = [[[-0.012, 0.008, 0.01], [0.012, 0, -0.01], [0, -0.008, 0]], 0.0015, [0.1, 0.05, 0.5]];

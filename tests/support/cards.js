@@ -1,6 +1,8 @@
 // <oriel-window> as a card in a shop's page.
+import assert from "node:assert/strict";
 import { glb } from "./glb.js";
-import { unlit } from "./sight.js";
+import { pixel, unlit } from "./sight.js";
+import { eventually, screenshot } from "./site.js";
 
 /**
  * A page of `server` with this body, in which `oriel` is the first element and `heard` lists the elements' events.
@@ -23,6 +25,8 @@ export async function openCards(server, context, body) {
   });
   return page;
 }
+
+export const showsAt = (page, [x, y], colour) => eventually(async () => assert.deepEqual(pixel(await screenshot(page), x, y), colour));
 
 export const heard = (page, type) => page.evaluate((type) => window.heard.filter((event) => event.type === type), type);
 

@@ -68,16 +68,22 @@ impl Session {
 
     /// Takes the JSON of a [`Show`], or why there is none, for an exhibit that the user has opened.
     pub fn open_exhibit(&mut self, show: Result<String, String>) {
+        if self.keep_exhibit(show) {
+            self.show_item(0).ok();
+        }
+    }
+
+    /// Returns whether there is one.
+    fn keep_exhibit(&mut self, show: Result<String, String>) -> bool {
         let show = show.and_then(|text| json::read::<Show>(&text).ok_or("The exhibit's reader is out of date.".into()));
         self.problems
             .set(Topic::Exhibit, show.as_ref().map_or_else(|problem| Some(problem.clone()), |show| show.note.clone()));
         let programme = &mut self.exhibiting.programme;
         programme.fetch.1 = false;
-        if let Ok(show) = show {
-            self.content.keep_offline(show.items.iter().rev().flat_map(sources).collect());
-            *programme = Programme { show: Some(Rc::new(show)), fetch: programme.fetch, ..Programme::default() };
-            self.want_item(self.peers.get(ITEM).filter(|_| self.shares_content()).unwrap_or(0));
-        }
+        let Ok(show) = show else { return false };
+        self.content.keep_offline(show.items.iter().rev().flat_map(sources).collect());
+        *programme = Programme { show: Some(Rc::new(show)), fetch: programme.fetch, ..Programme::default() };
+        true
     }
 
     /// Whether models that come by address are to be kept for working offline.
@@ -98,9 +104,11 @@ impl Session {
         self.effects.extend(url.map(|url| Effect::FetchExhibit(ticket, url)));
     }
 
+    /// A window that opens beside others joins them at their item.
     pub(super) fn take_exhibit(&mut self, ticket: u64, show: Result<String, String>) {
-        if self.exhibiting.programme.fetch == (ticket, true) {
-            self.open_exhibit(show);
+        if self.exhibiting.programme.fetch == (ticket, true) && self.keep_exhibit(show) {
+            let (shared, count) = (self.peers.get(ITEM), self.exhibiting.programme.count());
+            self.want_item(shared.filter(|index| self.shares_content() && *index < count).unwrap_or(0));
         }
     }
 
@@ -165,8 +173,10 @@ impl Session {
         if self.item_is_over() {
             self.show_item(self.exhibiting.programme.wanted as isize + 1).ok();
         }
-        for (index, topic) in RETRIED.into_iter().enumerate().filter(|_| self.parameters.kiosk).collect::<Vec<_>>() {
-            if self.exhibiting.retries[index].is_due(self.problems.get(topic).is_some(), self.now.ms) {
+        for (index, topic) in RETRIED.into_iter().enumerate() {
+            if self.parameters.kiosk
+                && self.exhibiting.retries[index].is_due(self.problems.get(topic).is_some(), self.now.ms)
+            {
                 self.retry(topic);
             }
         }

@@ -55,6 +55,18 @@ fn items_follow_their_timing_in_every_window_each_with_its_own_presentation() {
 }
 
 #[test]
+fn an_exhibit_that_is_opened_after_another_starts_at_its_first_item() {
+    let mut simulation = with_exhibit();
+    let tab = simulation.open(&[("exhibit", "pots")]);
+    simulation.play(tab, 11_000);
+    assert_eq!(item(&simulation, tab), Some(1));
+    let jugs = json!({ "items": [{ "attributes": { "model": "jug" } }, { "attributes": { "model": "ewer" } }] });
+    simulation.act(tab, |session| session.open_exhibit(Ok(jugs.to_string())));
+    simulation.play(tab, 500);
+    assert_eq!(simulation.session(tab).item_number(), Some([0, 2]));
+}
+
+#[test]
 fn a_kiosk_attracts_holds_still_for_a_visitor_and_resets_when_they_leave() {
     let mut simulation = with_exhibit();
     let kiosk = simulation.open(&[("exhibit", "pots"), ("kiosk", "")]);
