@@ -7,6 +7,7 @@ use crate::{
     Topic,
     parameters::{Embedding, Parameters, Reader},
     presentation::Presentation,
+    settings::Tool,
 };
 
 impl Session {
@@ -48,6 +49,14 @@ impl Session {
         let attribute = |other: &str| old.text(other).filter(|_| other != name && other != alias);
         self.attributes.presentation = Presentation::read(&mut Reader::new(&attribute));
         [name, alias].into_iter().for_each(|name| self.remember(name, None));
+        self.follow_attributes(true);
+    }
+
+    /// As the user chooses it, and so in place of `drag=`.
+    pub fn choose_tool(&mut self, tool: Tool) {
+        self.change_settings(|settings| settings.drag = tool);
+        self.attributes.tool = None;
+        self.remember("drag", None);
         self.follow_attributes(true);
     }
 

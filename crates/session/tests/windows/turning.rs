@@ -221,3 +221,12 @@ fn two_cards_of_one_model_turn_apart() {
     drag(&mut simulation, first, dvec2(0.2, 0.0), 200);
     assert_eq!([first, second].map(|card| simulation.session(card).view_has_moved()), [true, false]);
 }
+
+#[test]
+fn a_tool_that_is_chosen_takes_the_place_of_the_parameter() {
+    let mut simulation = Simulation::new(0);
+    let tab = simulation.open(&[("drag", "fly")]);
+    assert_eq!(simulation.session(tab).tool(), Tool::Fly);
+    simulation.act(tab, |session| session.choose_tool(Tool::Turn));
+    assert_eq!(simulation.session(tab).tool(), Tool::Turn);
+}

@@ -25,7 +25,7 @@ pub fn panel(ui: Ui) -> View {
         ui,
         "Dragging",
         move |session| (tools.into(), session.tool()),
-        |tool| app.act(|session| session.change_settings(|settings| settings.drag = tool)),
+        |tool| app.act(|session| session.choose_tool(tool)),
     );
     let scopes = |session: &Session| {
         let (scope, has_company) = (session.world_scope(), session.room().rig.viewers.len() > 1);
