@@ -9,6 +9,7 @@ pub mod layout;
 mod length;
 mod lens;
 pub mod navigate;
+pub mod output;
 mod pose;
 pub mod rig;
 mod sample;

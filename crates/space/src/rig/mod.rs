@@ -23,7 +23,7 @@ pub use file::{LARGEST_FILE, RigError};
 pub use joint::Joint;
 pub use marker::{BoardMarker, Family, Marker};
 pub use outside::{Body, Format, OutsideTracker, Sighting};
-pub use screen::Screen;
+pub use screen::{Blend, Dome, DomeProjection, Edges, Screen, Side, Warp};
 
 use crate::{Frame, Head, Pose, layout::Chain};
 
