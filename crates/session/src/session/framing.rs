@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DQuat, DVec2, DVec3};
 use oriel_scene::{Background, DepthOrder, Extent, Fitting, Home, Mount, Place};
-use oriel_space::{Glass, Pose, Stage};
+use oriel_space::{Glass, Pose, Stage, rig::Screen};
 
 use super::Session;
 use crate::{
@@ -73,7 +73,8 @@ impl Session {
         let (rig, axis) = (&self.room.rig, |glass: &Glass| glass.room_from_glass.rotation * DVec3::NEG_Z);
         let mut screens = (0..rig.screens.len()).filter_map(|index| moment.graph.glass(rig, index, moment.time_ms));
         let is_carried = self.is_headset() || self.poses.carried.is_some();
-        if is_carried || screens.all(|glass| axis(&glass).dot(axis(&moment.stage)) > PARALLEL) {
+        let is_flat = !rig.screens.iter().any(Screen::is_curved);
+        if is_carried || is_flat && screens.all(|glass| axis(&glass).dot(axis(&moment.stage)) > PARALLEL) {
             DepthOrder::Along(axis(if is_carried { pane } else { &moment.stage }))
         } else {
             DepthOrder::From(self.room.stage.resting_eye)
