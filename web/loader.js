@@ -104,38 +104,158 @@ const decoders = {
   },
 };
 
+/** How much of a file is looked at to choose its module. */
+const HEAD_BYTES = 1 << 16;
+const MODULES = ["loader", "loader-splat", "loader-photo"].filter((name) => files[`wasm/${name}.js`]);
+
+/** @param {string} name */
+function moduleByName(name) {
+  if (/\.(spz|sog|k?splat)$|meta\.json$/i.test(name)) return "loader-splat";
+  if (/\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i.test(name)) return "loader-photo";
+  if (/\.(obj|stl)$/i.test(name)) return "loader";
+}
+
 /**
- * Gives the file's bytes if they are not for this module.
+ * A guess that spares a download. The modules decide (`Reader` in crates/scene), and hand over what is not theirs.
  * @param {string} name
- * @param {object} request
- * @returns {Promise<Uint8Array<ArrayBuffer> | void>}
+ * @param {Blob} start of the file
+ * @returns {Promise<{ module: string, isSure: boolean }>}
  */
-async function loadWith(name, request) {
-  const code = fetch(files[`wasm/${name}_bg.wasm`]);
-  Promise.allSettled([code]);
-  let module;
-  try {
-    module = await import(files[`wasm/${name}.js`]);
-    await module.default({ module_or_path: code });
-  } catch (error) {
-    postMessage({ error: `The model loader could not be downloaded (${error}). Check the connection, and try again.` });
-    return;
+async function moduleFor(name, start) {
+  const bytes = new Uint8Array(await start.slice(0, HEAD_BYTES).arrayBuffer());
+  const head = new TextDecoder("latin1").decode(bytes);
+  const sure = (/** @type {string} */ module) => ({ module, isSure: true });
+  const isGlb = head.startsWith("glTF");
+  if (isGlb || (head.startsWith("{") && /\.gltf$/i.test(name))) {
+    if (head.includes('"KHR_gaussian_splatting"')) return { module: "loader-splat", isSure: false };
+    const hasAllJson = isGlb && bytes.length >= 20 && 20 + new DataView(bytes.buffer).getUint32(12, true) <= bytes.length;
+    return { module: "loader-gltf", isSure: hasAllJson };
   }
-  return module.load(request, decoders);
+  if (/^ply\s/i.test(head)) return sure(/ (rot_0|packed_position)\s/.test(head) ? "loader-splat" : "loader");
+  if (head.startsWith("NGSP") || (bytes[0] === 0x1f && bytes[1] === 0x8b)) return sure("loader-splat");
+  if (/^(ÿØÿ|.PNG|GIF8|RIFF.{4}WEBP|.{4}ftyp(avi|hei|mif))/s.test(head)) return sure("loader-photo");
+  let module = moduleByName(name);
+  if (head.startsWith("PK") && /^.{30}[^\0]{0,200}?(meta\.json|(means_.|quats|sh0)\.webp|\.(spz|sog|k?splat))/s.test(head)) {
+    module = "loader-splat";
+  } else if (head.slice(1).startsWith("Oriel\r\n") && bytes.length >= 16) {
+    // A bundle, in which the model's path and bytes come first.
+    const end = 16 + new DataView(bytes.buffer).getUint32(12, true);
+    module = (await moduleFor(head.slice(16, end), start.slice(end + 4))).module.replace("-gltf", "");
+  }
+  return { module: module ?? "loader", isSure: false };
+}
+
+/** @param {(Blob & { name?: string })[]} given */
+async function moduleForFiles(given) {
+  const named = (/** @type {RegExp} */ ending) => given.find(({ name = "" }) => ending.test(name) && !/(^|\/)\._/.test(name));
+  const file =
+    given.find(({ name }) => !name) ??
+    named(/\.(glb|gltf|vrm|obj|ply|stl|sog|spz|k?splat)$/i) ??
+    named(/meta\.json$|\.zip$/i) ??
+    named(/\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i) ??
+    given[0];
+  return (await moduleFor(file.name ?? "", file)).module.replace("-gltf", "");
+}
+
+/** A response whose start can be looked at, and which can be read again by a second module. */
+class Download {
+  /** @type {Uint8Array<ArrayBuffer>[]} */
+  chunks = [];
+  keepsChunks = true;
+
+  /** @param {Response} response */
+  constructor(response) {
+    this.response = response;
+    this.reader = /** @type {NonNullable<Response["body"]>} */ (response.body).getReader();
+  }
+
+  async next() {
+    const { value } = await this.reader.read();
+    if (value && this.keepsChunks) this.chunks.push(value);
+    return value;
+  }
+
+  /** Its first chunks, as soon as there is enough for most headers. */
+  async start() {
+    let length = 0;
+    for (let chunk; length < 4096 && (chunk = await this.next()); ) length += chunk.length;
+    return new Blob(this.chunks);
+  }
+
+  fromTheStart() {
+    const read = [...this.chunks];
+    const body = new ReadableStream({
+      pull: async (stream) => {
+        const chunk = read.shift() ?? (await this.next());
+        if (chunk) stream.enqueue(chunk);
+        else stream.close();
+      },
+      cancel: () => this.reader.cancel(),
+    }, { highWaterMark: 0 });
+    return new Response(body, { headers: this.response.headers });
+  }
+}
+
+/** @type {Record<string, Promise<any>>} */
+const modules = {};
+
+/** @param {string} name */
+function startModule(name) {
+  const start = async () => {
+    const code = fetch(files[`wasm/${name}_bg.wasm`]);
+    Promise.allSettled([code]);
+    const module = await import(files[`wasm/${name}.js`]);
+    await module.default({ module_or_path: code });
+    return module;
+  };
+  Promise.allSettled([(modules[name] ??= start())]);
+  return modules[name];
+}
+
+/**
+ * The module to begin with, and what gives each module its response. A failure to download is left for it to report.
+ * @param {string} address
+ * @param {boolean} isPanorama
+ * @returns {Promise<[module: string, respond: () => Promise<Response>]>}
+ */
+async function begin(address, isPanorama) {
+  const response = fetch(address);
+  Promise.allSettled([response]);
+  if (isPanorama) return ["loader", () => response];
+  const name = new URL(address).pathname;
+  const named = moduleByName(name);
+  if (named && MODULES.includes(named)) startModule(named);
+  const fallback = named ?? "loader-gltf";
+  try {
+    const answer = await response;
+    if (!answer.ok || !answer.body) return [fallback, () => response];
+    const download = new Download(answer);
+    const { module, isSure } = await moduleFor(name, await download.start());
+    download.keepsChunks = !isSure;
+    let readers = 0;
+    return [module, async () => (readers++ > 0 && isSure ? fetch(address) : download.fromTheStart())];
+  } catch (error) {
+    return [fallback, () => Promise.reject(error)];
+  }
 }
 
 addEventListener("message", async (event) => {
   const request = /** @type {MessageEvent} */ (event).data;
-  // The model, the script and the code all come at once. Each failure is reported where it is awaited.
-  let response = request.address && fetch(request.address);
-  Promise.allSettled([response]);
-  const mayBeGltf = response && !request.panorama && !/\.(obj|ply|stl|zip)$/i.test(new URL(request.address).pathname);
-  if (mayBeGltf && files["wasm/loader-gltf.js"]) {
-    const bytes = await loadWith("loader-gltf", { ...request, response });
-    if (!bytes) return;
-    response = Promise.resolve(new Response(bytes));
+  const [first, respond] = request.address
+    ? await begin(request.address, request.panorama)
+    : [request.panorama ? "loader" : await moduleForFiles(request.files).catch(() => "loader")];
+  let untried = MODULES;
+  for (let name = files[`wasm/${first}.js`] ? first : "loader"; name; ) {
+    let module;
+    try {
+      module = await startModule(name);
+    } catch (error) {
+      postMessage({ error: `The model loader could not be downloaded (${error}). Check the connection, and try again.` });
+      return;
+    }
+    untried = untried.filter((other) => other !== name);
+    name = await module.load({ ...request, untried, response: respond?.() }, decoders);
   }
-  await loadWith("loader", { ...request, response });
 });
 
 for (const name of ["error", "unhandledrejection"]) {

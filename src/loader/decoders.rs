@@ -30,7 +30,7 @@ extern "C" {
 
     /// Gives RGBA.
     #[wasm_bindgen(method, catch)]
-    fn pixels(this: &Decoders, bitmap: &JsValue, width: usize, height: usize) -> Result<Vec<u8>, JsValue>;
+    pub fn pixels(this: &Decoders, bitmap: &JsValue, width: usize, height: usize) -> Result<Vec<u8>, JsValue>;
 }
 
 /// A wider panorama is shown at half its size, or it would take up to 512 MB.

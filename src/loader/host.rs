@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use js_sys::{Array, Promise, Uint8Array, decode_uri_component};
 use oriel_browser::{Progress, download, finish_download, message, property};
-use oriel_scene::read::{Component, Draco, Host, LARGEST_MODEL, Meshopt, Source, UNNAMED};
+use oriel_scene::read::{Component, Draco, Host, LARGEST_MODEL, Meshopt, Reader, Source, UNNAMED};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, Url};
@@ -20,6 +20,11 @@ pub struct BrowserHost {
     /// The `fetch` of that address, which was started before this module had arrived.
     response: Cell<Option<Promise>>,
     files: Vec<(String, Blob)>,
+    /// Which of the models among the files is wanted.
+    choice: usize,
+    /// The modules that are there to take the files, and have not had them yet.
+    untried: Array,
+    successor: Cell<Option<&'static str>>,
     downloads: RefCell<Vec<Progress>>,
     percent: Cell<Option<u64>>,
 }
@@ -40,6 +45,9 @@ impl BrowserHost {
             address,
             response,
             files,
+            choice: property(request, "choice").as_f64().unwrap_or(0.0) as usize,
+            untried: property(request, "untried").dyn_into().unwrap_or_default(),
+            successor: Cell::default(),
             downloads: RefCell::default(),
             percent: Cell::default(),
         }
@@ -50,7 +58,13 @@ impl BrowserHost {
         self.address.as_ref().map_or("", |(name, _)| name)
     }
 
-    pub fn source(&self, choice: usize) -> Source<'_> {
+    /// The module that the files have been handed over to, which is what a module's `load` returns.
+    pub fn successor(&self) -> Option<String> {
+        self.successor.get().map(String::from)
+    }
+
+    pub fn source(&self) -> Source<'_> {
+        let choice = self.choice;
         match &self.address {
             Some((name, _)) => Source::Address { name },
             None => Source::Folder { paths: self.files.iter().map(|(path, _)| path.clone()).collect(), choice },
@@ -102,6 +116,16 @@ impl Host for BrowserHost {
 
     fn found(&self, models: usize) {
         self.models.set(models);
+    }
+
+    fn hand_over(&self, reader: Reader) -> bool {
+        let module = match reader {
+            Reader::Meshes => "loader",
+            Reader::Splats => "loader-splat",
+            Reader::Photos => "loader-photo",
+        };
+        self.successor.set(Some(module).filter(|&module| self.untried.includes(&module.into(), 0)));
+        self.successor.get().is_some()
     }
 
     async fn draco(&self, bytes: &[u8], attributes: &[(u32, Component)]) -> Result<Draco, String> {

@@ -1,7 +1,7 @@
 //! Reads one model or panorama in a worker, and sends it to the page in the form that the painter takes.
 //!
 //! It posts progress (a fraction, or null), then the model or `{ error, models }`, and then `{ bundle }` unless the
-//! model's message had one.
+//! model's message had one. A module that finds that the files are for another posts nothing, and names that one.
 
 mod decoders;
 mod host;
@@ -65,21 +65,24 @@ pub async fn send_panorama(file: Result<PanoramaFile, String>, host: &BrowserHos
         .send(&bundle);
 }
 
-fn refuse(problem: String, host: &BrowserHost) {
+pub fn refuse(problem: String, host: &BrowserHost) {
+    if host.successor().is_some() {
+        return;
+    }
     post(&object(&[("error", &problem.into()), ("models", &host.models.get().into())]), &Array::new());
 }
 
-struct Reply {
-    info: ModelInfo,
+pub struct Reply {
+    pub info: ModelInfo,
     /// What the blocks and images hold, and the field that it goes in.
-    description: (&'static str, postcard::Result<Vec<u8>>),
-    blocks: Vec<Vec<u32>>,
-    images: Array,
-    choices: Vec<String>,
+    pub description: (&'static str, postcard::Result<Vec<u8>>),
+    pub blocks: Vec<Vec<u32>>,
+    pub images: Array,
+    pub choices: Vec<String>,
 }
 
 impl Reply {
-    fn send(self, bundle: &Bundle) {
+    pub fn send(self, bundle: &Bundle) {
         let (blocks, transfer): (_, Array) = (Array::new(), self.images.iter().filter(JsValue::is_object).collect());
         for block in self.blocks {
             let block = Uint32Array::from(&block[..]);

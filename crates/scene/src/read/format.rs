@@ -10,7 +10,7 @@ const OTHERS: [&str; 28] = [
     "las", "laz", "max", "rar", "skp", "sldprt", "step", "stp", "usd", "usda", "usdc", "usdz",
 ];
 
-pub const ADVICE: &str = "Oriel reads glTF, GLB, OBJ, STL and PLY, alone or in a zip.";
+pub const ADVICE: &str = "Oriel reads glTF, GLB, OBJ, STL and PLY, Gaussian splats (PLY, SPZ, SOG, SPLAT, KSPLAT) and photos, alone or in a zip.";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {

@@ -9,6 +9,11 @@ pub trait Host {
     /// Told how many models there are to choose from, before any is read, and so even if that fails.
     fn found(&self, _models: usize) {}
 
+    /// Whether it will take the files to that reader instead. If not, the one that asks does what it can.
+    fn hand_over(&self, _reader: super::Reader) -> bool {
+        false
+    }
+
     /// `attributes` are Draco's ids, each with the type that it is wanted in.
     fn draco(&self, bytes: &[u8], attributes: &[(u32, Component)]) -> impl Future<Output = Result<Draco, String>>;
 
@@ -56,7 +61,7 @@ impl Component {
     }
 
     /// What stands for 1 where it holds a fraction.
-    pub(super) fn full_scale(self) -> f64 {
+    pub fn full_scale(self) -> f64 {
         match self {
             Self::I8 => i8::MAX.into(),
             Self::U8 => u8::MAX.into(),
@@ -70,7 +75,7 @@ impl Component {
 
     /// The little-endian number that `bytes` begin with, if they are long enough.
     #[inline]
-    pub(super) fn read(self, bytes: &[u8]) -> Option<f64> {
+    pub fn read(self, bytes: &[u8]) -> Option<f64> {
         Some(match self {
             Self::I8 => i8::from_le_bytes(*bytes.first_chunk()?).into(),
             Self::U8 => u8::from_le_bytes(*bytes.first_chunk()?).into(),

@@ -24,7 +24,7 @@ pub struct Image {
 }
 
 impl Image {
-    pub(super) fn recognise(name: &str, bytes: &[u8]) -> Result<Self, String> {
+    pub fn recognise(name: &str, bytes: &[u8]) -> Result<Self, String> {
         let known = imagesize::image_type(bytes).ok().zip(imagesize::blob_size(bytes).ok());
         let (encoding, size) = match known {
             Some((ImageType::Ktx2, size)) => (Encoding::Ktx2, [size.width, size.height]),
@@ -37,7 +37,7 @@ impl Image {
         Ok(Self { name: name.into(), encoding, bytes: bytes.into(), size, halved: false })
     }
 
-    pub(super) fn within_limit(self) -> Result<Self, String> {
+    pub fn within_limit(self) -> Result<Self, String> {
         let [width, height] = self.size;
         if width.max(height) > MAX_TEXTURE_SIDE {
             return Err(format!(

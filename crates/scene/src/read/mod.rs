@@ -8,24 +8,28 @@ mod format;
 mod gltf;
 mod host;
 mod image;
-mod limits;
+pub mod limits;
 mod obj;
 mod panorama;
 mod ply;
 mod polygon;
+mod reader;
 mod stl;
-mod text;
+pub mod text;
 mod tga;
 
-pub use files::{Bundle, UNNAMED, unpack};
+pub use draft::Draft;
+pub use files::{
+    Bundle, Bytes, Files, UNNAMED, extension, file_name, is_bundle, is_picture_name, paths, unpack, uri_from_path, zip,
+};
+pub use format::ADVICE;
 pub use host::{Component, Draco, Host, Meshopt};
 pub use image::{Encoding, Image};
 pub use limits::LARGEST_MODEL;
 pub use panorama::{Equirectangular, PanoramaFile, PanoramaPicture, read_panorama};
+pub use reader::{Reader, is_dot_splat, is_ksplat, is_sog_meta};
 
 use crate::{Finish, ModelInfo, Packed, Slot};
-use draft::Draft;
-use files::Files;
 use format::Format;
 
 pub enum Source<'a> {
@@ -79,6 +83,10 @@ impl Model {
 
 pub async fn read(host: &impl Host, source: Source<'_>) -> Result<Model, String> {
     let (files, bytes) = Files::open(host, source).await?;
+    match Reader::of(files.name(), &bytes) {
+        Reader::Meshes => {}
+        other => other.hand_over(host)?,
+    }
     finish(parse(files.name(), &bytes, &files).await, files)
 }
 
@@ -93,7 +101,8 @@ pub async fn read_gltf(host: &impl Host, name: &str, bytes: Vec<u8>) -> Result<M
     finish(gltf::read(&bytes, &files).await, files)
 }
 
-fn finish(draft: Result<Draft, String>, files: Files<'_, impl Host>) -> Result<Model, String> {
+/// The model, or the error with the file's name before it.
+pub fn finish(draft: Result<Draft, String>, files: Files<'_, impl Host>) -> Result<Model, String> {
     let name = files.name();
     let (info, packed, images) =
         draft.and_then(|draft| draft.finish(name)).map_err(|cause| format!("{name}: {cause}"))?;

@@ -15,6 +15,11 @@ pub fn is_bundle(bytes: &[u8]) -> bool {
 }
 
 impl Bundle {
+    /// Each file's path and bytes, with the model first.
+    pub fn new(files: Vec<(String, Bytes)>) -> Self {
+        Self(files)
+    }
+
     pub fn size(&self) -> usize {
         let mut size = 0;
         self.write(|piece| size += piece.len());

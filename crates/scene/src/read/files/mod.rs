@@ -1,9 +1,9 @@
 //! Finds a model and the files that it refers to: beside its address, among dropped files, or in a zip.
 
 mod bundle;
-mod paths;
+pub mod paths;
 mod unpack;
-mod zip;
+pub mod zip;
 
 pub use unpack::unpack;
 
@@ -12,8 +12,8 @@ use std::rc::Rc;
 
 use futures_util::future::join_all;
 
-pub use bundle::Bundle;
-pub use paths::{decode_uri, extension, file_name, uri_from_path};
+pub use bundle::{Bundle, is_bundle};
+pub use paths::{decode_uri, extension, file_name, is_picture_name, uri_from_path};
 
 use super::{Host, LARGEST_MODEL, Source, format, limits::Budget};
 
@@ -49,11 +49,29 @@ fn finder(listed: Vec<File>) -> Finder {
     })
 }
 
+type Photos = fn(&[&str]) -> Vec<usize>;
+
+fn is_wrapper(path: &str) -> bool {
+    path == UNNAMED || extension(path) == "zip"
+}
+
+/// Pictures that come with such a file are not photos.
+fn goes_with_textures(path: &str) -> bool {
+    matches!(extension(path).as_str(), "mtl" | "bin") || format::is_another_format(path)
+}
+
+/// Some formats are zips themselves.
+fn is_archive(path: &str, bytes: &[u8]) -> bool {
+    zip::is_zip(bytes) && !format::is_another_format(path) && extension(path) != "sog"
+}
+
 pub struct Files<'a, H> {
     pub host: &'a H,
     /// `None` where the host fetches files by address.
     listed: Option<Finder>,
     model: String,
+    /// Of all that were given, with archives opened. Empty where the host fetches files by address.
+    paths: Vec<String>,
     choices: Vec<String>,
     used: RefCell<Vec<(String, Bytes)>>,
     budget: Budget,
@@ -61,24 +79,33 @@ pub struct Files<'a, H> {
 
 impl<'a, H: Host> Files<'a, H> {
     fn new(host: &'a H) -> Self {
-        let (listed, model, choices, used, budget) = Default::default();
-        Self { host, listed, model, choices, used, budget }
+        let (listed, model, paths, choices, used, budget) = Default::default();
+        Self { host, listed, model, paths, choices, used, budget }
     }
 
     /// Also gives the model's own bytes.
     pub async fn open(host: &'a H, source: Source<'_>) -> Result<(Self, Bytes), String> {
+        Self::open_or(host, source, |paths| paths.iter().position(|path| is_picture_name(path)).into_iter().collect())
+            .await
+    }
+
+    /// Where there is neither a model nor an archive among the files, `photos` gives the places of those to choose from.
+    /// The host is not told of them.
+    pub async fn open_or(host: &'a H, source: Source<'_>, photos: Photos) -> Result<(Self, Bytes), String> {
         let mut files = Self::new(host);
         let bytes = match source {
             Source::Address { name } => {
                 let bytes = host.file("").await?;
-                if !bundle::is_bundle(&bytes) && (!zip::is_zip(&bytes) || format::is_another_format(name)) {
+                if !bundle::is_bundle(&bytes) && !is_archive(name, &bytes) {
                     return Self::beside(host, name, bytes);
                 }
-                files.choose(vec![File { path: name.into(), content: Content::Held(Rc::new(bytes)) }], 0).await?
+                files
+                    .choose(vec![File { path: name.into(), content: Content::Held(Rc::new(bytes)) }], 0, photos)
+                    .await?
             }
             Source::Folder { paths, choice } => {
                 let file = |path: String| File { path: path.replace('\\', "/"), content: Content::Hosted(path) };
-                files.choose(paths.into_iter().map(file).collect(), choice).await?
+                files.choose(paths.into_iter().map(file).collect(), choice, photos).await?
             }
         };
         files.with_model(bytes)
@@ -96,17 +123,19 @@ impl<'a, H: Host> Files<'a, H> {
     }
 
     /// Opens archives until there is a model to be seen.
-    async fn choose(&mut self, mut listed: Vec<File>, choice: usize) -> Result<Bytes, String> {
+    async fn choose(&mut self, mut listed: Vec<File>, choice: usize, photos: Photos) -> Result<Bytes, String> {
         let given = listed.iter().map(|file| file_name(&file.path)).take(5).collect::<Vec<_>>().join(", ");
         for _ in 0..=MAX_ARCHIVE_DEPTH {
             listed.retain(|file| !paths::is_clutter(&file.path));
-            let mut models = paths::models(listed.iter().map(|file| file.path.as_str()));
-            self.choices = models.iter().map(|&model| file_name(&listed[model].path).into()).collect();
+            let all: Vec<_> = listed.iter().map(|file| file.path.as_str()).collect();
+            let mut models = paths::models(&all);
             self.host.found(models.len());
+            if models.is_empty() && !all.iter().any(|path| is_wrapper(path) || goes_with_textures(path)) {
+                models = photos(&all);
+            }
+            self.choices = models.iter().map(|&model| file_name(&listed[model].path).into()).collect();
             if models.is_empty() {
-                let could_hold_one =
-                    |file: &File| listed.len() == 1 || file.path == UNNAMED || extension(&file.path) == "zip";
-                models.extend(listed.iter().position(could_hold_one));
+                models.extend(all.iter().position(|path| all.len() == 1 || is_wrapper(path)));
             }
             let Some(&chosen) = models.get(choice).or(models.first()) else { break };
             let path = listed[chosen].path.clone();
@@ -121,11 +150,12 @@ impl<'a, H: Host> Files<'a, H> {
                 // Files that come with a bundle are those that it lacked.
                 listed.remove(chosen);
                 listed.extend(files.into_iter().map(file));
-                self.listed = Some(finder(listed));
+                self.list(listed);
                 return Ok(bytes);
             }
-            if !zip::is_zip(&bytes) || format::is_another_format(&path) {
-                (self.model, self.listed) = (path, Some(finder(listed)));
+            if !is_archive(&path, &bytes) {
+                self.model = path;
+                self.list(listed);
                 return Ok(bytes);
             }
             listed.remove(chosen);
@@ -140,6 +170,11 @@ impl<'a, H: Host> Files<'a, H> {
         })
     }
 
+    fn list(&mut self, listed: Vec<File>) {
+        self.paths = listed.iter().map(|file| file.path.clone()).collect();
+        self.listed = Some(finder(listed));
+    }
+
     async fn load(&self, content: &Content) -> Result<Bytes, String> {
         match content {
             Content::Hosted(path) => self.host.file(path).await.map(Rc::new),
@@ -150,6 +185,16 @@ impl<'a, H: Host> Files<'a, H> {
 
     pub fn name(&self) -> &str {
         file_name(&self.model)
+    }
+
+    /// The model's, among [`Self::paths`].
+    pub fn path(&self) -> &str {
+        &self.model
+    }
+
+    /// Of all the files that came together, the model among them. There are none beside an address.
+    pub fn paths(&self) -> &[String] {
+        &self.paths
     }
 
     /// The file at a URI reference from the model. The error is a phrase, such as "it is missing".

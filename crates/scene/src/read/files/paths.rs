@@ -7,13 +7,14 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use crate::read::text;
 
 /// Where one thing has been exported in several formats, the first of these is read.
-const MODELS: [&str; 6] = ["glb", "gltf", "vrm", "obj", "ply", "stl"];
+const MODELS: [&str; 10] = ["glb", "gltf", "vrm", "obj", "ply", "stl", "sog", "spz", "ksplat", "splat"];
 
 pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-fn folder(path: &str) -> &str {
+/// With its last slash.
+pub fn folder(path: &str) -> &str {
     &path[..path.len() - file_name(path).len()]
 }
 
@@ -27,13 +28,30 @@ pub fn is_clutter(path: &str) -> bool {
     file_name(path).starts_with("._") || file_name(path) == ".DS_Store" || path.contains("__MACOSX/")
 }
 
+/// By its ending.
+pub fn is_model(path: &str) -> bool {
+    MODELS.contains(&extension(path).as_str())
+}
+
+pub fn is_picture_name(path: &str) -> bool {
+    ["jpg", "jpeg", "png", "webp", "avif", "heic", "heif", "gif", "bmp", "tif", "tiff"]
+        .contains(&extension(path).as_str())
+}
+
+/// Other programs write a `meta.json` too, but not beside pictures of splats' positions.
+fn is_sog(path: &str, paths: &[&str]) -> bool {
+    let is_means = |other: &&str| other.starts_with(folder(path)) && file_name(other).starts_with("means");
+    file_name(path).to_ascii_lowercase().ends_with("meta.json") && paths.iter().any(is_means)
+}
+
 /// The models nearest the top, all from one folder, and each in one format only.
-pub fn models<'a>(paths: impl Iterator<Item = &'a str>) -> Vec<usize> {
-    let rank = |(index, path): (usize, &'a str)| {
+pub fn models<'a>(paths: &[&'a str]) -> Vec<usize> {
+    let rank = |(index, &path): (usize, &&'a str)| {
         let extension = extension(path);
-        Some((path.matches('/').count(), MODELS.iter().position(|model| *model == extension)?, path, index))
+        let format = MODELS.iter().position(|model| *model == extension);
+        Some((path.matches('/').count(), format.or_else(|| is_sog(path, paths).then_some(MODELS.len()))?, path, index))
     };
-    let mut found: Vec<_> = paths.enumerate().filter_map(rank).collect();
+    let mut found: Vec<_> = paths.iter().enumerate().filter_map(rank).collect();
     found.sort_unstable();
     let home = found.first().map(|model| folder(model.2));
     let mut stems = std::collections::BTreeSet::new();

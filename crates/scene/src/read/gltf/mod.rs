@@ -36,6 +36,9 @@ pub async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, S
     let (json, binary) = container::split(bytes)?;
     let json = text::string(json);
     let mut gltf = container::parse(&json)?;
+    if gltf.extensions_used.iter().chain(&gltf.extensions_required).any(|name| name == container::SPLATS) {
+        super::Reader::Splats.hand_over(files.host)?;
+    }
     pointer::keep_animated_layers(&mut gltf);
     let (gltf, mut draft) = (&gltf, Draft::default());
     let mut materials = Materials::new(gltf, &mut draft);
