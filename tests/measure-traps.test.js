@@ -130,7 +130,7 @@ test("every step of Measure is accessible, and an imported rig's remarks are sho
   const flow = flowIn(page);
   await flow.open();
   const steps = {
-    Screen: ["Diagonal", "Sides"],
+    Screen: ["Diagonal", "Sides", "Curve"],
     Distance: [],
     Finish: [],
     Lens: ["By tilting the screen"],

@@ -24,7 +24,7 @@ proptest! {
         jointed: bool,
     ) {
         let link = |(index, &(width, left, right, angle)): (usize, &(f64, f64, f64, f64))| {
-            Link { name: index.to_string(), size: dvec2(width, 0.3), bezels: Bezels { left, right, ..Bezels::default() }, angle }
+            Link { name: index.to_string(), size: dvec2(width, 0.3), bezels: Bezels { left, right, ..Bezels::default() }, angle, radius: None }
         };
         let mut rig = Rig::new(Vec::new());
         rig.set_chain(Chain { rows: vec![screens.iter().enumerate().map(link).collect()], jointed });
@@ -65,11 +65,14 @@ fn rows_are_a_top_and_a_bottom_bezel_apart() {
 
 #[test]
 fn every_screen_of_every_preset_faces_the_resting_eye() {
-    for ((choice, title), count) in Preset::ALL.into_iter().zip([1, 2, 2, 3, 3, 6, 6, 5]) {
+    for ((choice, title), count) in Preset::ALL.into_iter().zip([1, 2, 2, 3, 3, 6, 6, 5, 1, 3, 2, 2, 4, 1]) {
         let rig = Rig::read(preset(choice).to_json().as_bytes()).unwrap();
         assert_eq!(rig.screens.len(), count, "{title}");
         let eye = Stage::new(&rig).resting_eye;
-        assert!(rig.screens.iter().all(|screen| screen.glass().view_from(eye).unwrap().distance() > 0.25), "{title}");
+        for screen in &rig.screens {
+            let middle = screen.surface(screen.glass()).tangent(DVec2::splat(0.5));
+            assert!(middle.view_from(eye).unwrap().distance() > 0.25, "{title}");
+        }
     }
 }
 

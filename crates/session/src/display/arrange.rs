@@ -3,7 +3,7 @@
 use glam::DVec2;
 use oriel_space::{
     Graph, Rig, Stage,
-    layout::{Bezels, Chain, Link},
+    layout::{Bezels, Chain, Link, LitArea},
 };
 
 /// A usual monitor's, in metres.
@@ -49,12 +49,12 @@ pub fn screens_in_order(rig: &Rig) -> Vec<String> {
     rows(&spots).concat().into_iter().map(|index| names[index].clone()).collect()
 }
 
-/// A flat wall of screens of these sizes in metres, in rows.
-pub fn chain(sizes: Vec<Vec<DVec2>>) -> Chain {
+/// A wall of these screens, in rows, with no kink between neighbours.
+pub fn chain(sizes: Vec<Vec<LitArea>>) -> Chain {
     let mut number = 0;
-    let mut link = |size| {
+    let mut link = |LitArea { size, radius }| {
         number += 1;
-        Link { name: format!("monitor {number}"), size, bezels: BEZELS, angle: 0.0 }
+        Link { name: format!("monitor {number}"), size, radius, bezels: BEZELS, angle: 0.0 }
     };
     Chain { rows: sizes.into_iter().map(|row| row.into_iter().map(&mut link).collect()).collect(), jointed: false }
 }

@@ -4,9 +4,9 @@
 use glam::DVec2;
 use oriel_calibrate::Mount;
 use oriel_space::{
-    Glass, Graph, Pose, Rig,
-    layout::{Chain, Link},
-    rig::Screen,
+    Graph, Rig,
+    layout::{Chain, Link, LitArea, Unrolled},
+    rig::{Blend, Screen},
 };
 
 use crate::settings::free_name;
@@ -16,12 +16,14 @@ const NEW_SCREEN_GAP: f64 = 0.016;
 
 /// Runs `edit`, and takes each camera that was on a screen along with that screen.
 pub fn with_cameras(rig: &mut Rig, edit: impl FnOnce(&mut Rig)) {
-    let glass = |rig: &Rig, name: &str| Graph::new(rig).glass(rig, rig.screen_index(name)?, 0.0);
+    let unrolled =
+        |rig: &Rig, graph: &Graph, index| Some(Unrolled::new(graph.glass(rig, index, 0.0)?, rig.screens[index].radius));
     let mount = |position| {
         let graph = Graph::new(rig);
         let mounts = rig.screens.iter().enumerate().filter_map(|(index, screen)| {
-            let glass = graph.glass(rig, index, 0.0)?;
-            Some((screen.name.clone(), glass, Mount::at(position, &glass))).filter(|it| it.2.is_on_the_screen())
+            let old = unrolled(rig, &graph, index)?;
+            Some((screen.name.clone(), old, Mount::at(old.unroll(position), &old.flat)))
+                .filter(|it| it.2.is_on_the_screen())
         });
         mounts.min_by(|a, b| a.2.gap.hypot(a.2.ahead).total_cmp(&b.2.gap.hypot(b.2.ahead)))
     };
@@ -29,10 +31,12 @@ pub fn with_cameras(rig: &mut Rig, edit: impl FnOnce(&mut Rig)) {
     edit(rig);
     for (index, mount) in mounts.into_iter().enumerate() {
         let Some((name, old, mount)) = mount else { continue };
-        if let Some(new) = glass(rig, &name).filter(|new| *new != old) {
-            let camera = &mut rig.cameras[index];
-            camera.position = Some(mount.room_from_camera(&new).translation);
-            let (from, to) = (old.room_from_glass.rotation, new.room_from_glass.rotation);
+        let new = rig.screen_index(&name).and_then(|screen| unrolled(rig, &Graph::new(rig), screen));
+        if let Some(new) = new.filter(|new| *new != old) {
+            let (camera, [from, to]) =
+                (&mut rig.cameras[index], [old, new].map(|it| it.roll(mount.room_from_camera(&it.flat))));
+            camera.position = Some(to.translation);
+            let (from, to) = (from.rotation, to.rotation);
             if !from.abs_diff_eq(to, 1e-5) {
                 camera.forward.iter_mut().chain(&mut camera.up).for_each(|way| *way = to * from.inverse() * *way);
             }
@@ -46,20 +50,27 @@ pub fn edit_chain(rig: &mut Rig, edit: impl FnOnce(&mut Chain)) {
     with_cameras(rig, |rig| rig.edit_chain(edit));
     for screen in &mut rig.screens {
         let old = before.iter().find(|old| old.name == screen.name);
-        screen.guess &= old.is_none_or(|old| old.glass().size.abs_diff_eq(screen.glass().size, 1e-5));
+        screen.guess &= old.is_none_or(|old| old.lit_area().size.abs_diff_eq(screen.lit_area().size, 1e-5));
     }
 }
 
-/// In a chain its neighbours make way. Otherwise it grows about its centre.
+/// [`reshape`] for a screen that keeps its curve, along which the width is.
 pub fn resize(rig: &mut Rig, index: usize, size: DVec2) {
+    reshape(rig, index, LitArea { size, radius: rig.screens[index].radius });
+}
+
+/// In a chain its neighbours make way. Otherwise it grows and bends about the middle of its corners.
+pub fn reshape(rig: &mut Rig, index: usize, shape: LitArea) {
     let name = rig.screens[index].name.clone();
     with_cameras(rig, |rig| match is_chained(rig, &name) {
-        true => rig.edit_chain(|chain| links(chain).filter(|link| link.name == name).for_each(|link| link.size = size)),
-        false => resize_in_place(&mut rig.screens[index], size),
+        true => rig.edit_chain(|chain| {
+            links(chain).filter(|link| link.name == name).for_each(|link| link.set_lit_area(shape))
+        }),
+        false => rig.screens[index].reshape(shape),
     });
 }
 
-/// Adds a copy of a screen on its right, and returns the copy's index.
+/// Adds a copy of a screen on its right, where it carries on its curve, and returns the copy's index.
 pub fn add_beside(rig: &mut Rig, index: usize) -> usize {
     let (model, name) = (rig.screens[index].clone(), unused_screen_name(rig));
     if is_chained(rig, &model.name) {
@@ -72,12 +83,16 @@ pub fn add_beside(rig: &mut Rig, index: usize) -> usize {
             }
         });
     } else {
-        let glass = model.glass();
-        let beside = glass.room_from_glass * Pose::from_translation(glam::DVec3::X * (glass.size.x + NEW_SCREEN_GAP));
-        let screen = Screen::new(&name, Glass { room_from_glass: beside, ..glass });
-        rig.screens.push(Screen { guess: true, joint: model.joint, ..screen });
+        let shape = model.lit_area();
+        let path = if model.is_bounded_by_corners() { shape } else { shape.chord().into() };
+        let [own, next] = [0.0, path.size.x + NEW_SCREEN_GAP].map(|along| path.glass_from_surface(along));
+        let screen = Screen::shaped(&name, model.glass().room_from_glass * next * own.inverse(), shape);
+        rig.screens.push(Screen { guess: true, joint: model.joint, arc: model.arc, dome: model.dome, ..screen });
     }
-    rig.screen_index(&name).unwrap_or(index)
+    let added = rig.screen_index(&name).unwrap_or(index);
+    // Another projector blends as this one does, but has a warp and masks of its own.
+    rig.screens[added].blend = model.blend.map(|blend| Blend { mask: None, black_mask: None, ..blend });
+    added
 }
 
 /// In a chain, its neighbours close the gap.
@@ -116,10 +131,6 @@ pub(super) fn links(chain: &mut Chain) -> impl Iterator<Item = &mut Link> {
 }
 
 pub(super) fn is_chained(rig: &Rig, screen: &str) -> bool {
-    let is_fixed = rig.screen_index(screen).is_some_and(|index| rig.carrier_frame(&rig.screens[index]).is_none());
+    let is_fixed = rig.screen_index(screen).is_some_and(|index| rig.may_chain(&rig.screens[index]));
     is_fixed && rig.chain.iter().flat_map(|chain| chain.rows.iter().flatten()).any(|link| link.name == screen)
-}
-
-pub(super) fn resize_in_place(screen: &mut Screen, size: DVec2) {
-    screen.place(Glass { size, ..screen.glass() });
 }

@@ -6,8 +6,6 @@ use oriel_space::{
     rig::{Camera, CameraLens, Screen},
 };
 
-use super::layout;
-
 /// Two shapes whose sides' ratios differ by less than this share are one.
 const SAME_SHAPE: f64 = 0.05;
 
@@ -75,8 +73,9 @@ impl Room {
             edited.screens.clear();
         }
         if let (Some(unturned), Some(screen)) = (own.screens.get(self.screen), edited.screens.get_mut(self.screen))
-            && screen.corners() == self.own_screen().corners()
+            && (screen.corners(), screen.radius) == (self.own_screen().corners(), self.own_screen().radius)
         {
+            screen.radius = unturned.radius;
             [screen.lower_left, screen.lower_right, screen.upper_left] = unturned.corners();
         }
         if lens(own).is_none() && lens(&edited).is_some() && lens(&edited) == lens(&self.rig) {
@@ -92,8 +91,9 @@ impl Room {
 /// A screen that was listed with the device held one way turns with the page, as one that is not listed does.
 pub(crate) fn turn_with_page(screen: &mut Screen, page: DVec2) {
     let (size, is_like) =
-        (screen.glass().size, |size: DVec2| (size.x / size.y * page.y / page.x - 1.0).abs() < SAME_SHAPE);
-    if is_like(size.yx()) && !is_like(size) {
-        layout::resize_in_place(screen, size.yx());
+        (screen.lit_area().size, |size: DVec2| (size.x / size.y * page.y / page.x - 1.0).abs() < SAME_SHAPE);
+    if screen.is_bounded_by_corners() && is_like(size.yx()) && !is_like(size) {
+        // A curve that runs from top to bottom is none that a rig has.
+        screen.reshape(size.yx().into());
     }
 }

@@ -4,8 +4,8 @@ use std::{collections::BTreeMap, f64::consts::TAU};
 
 use glam::{DQuat, DVec2, DVec3, EulerRot};
 use oriel_space::{
-    Glass, Pose, Rig,
-    layout::{Chain, Link},
+    Pose, Rig,
+    layout::{Chain, Link, LitArea},
     rig::Screen,
 };
 use serde_json::{Value, json};
@@ -93,17 +93,19 @@ impl KeyedRig<'_> {
         tree
     }
 
-    /// The part of the tree that other fields follow from: sizes, bezels and a chain's angles.
+    /// The part of the tree that other fields follow from: sizes, curves, bezels and a chain's angles.
     pub fn shape(&self) -> Value {
         let chain = self.chain();
         let item = |screen: &Screen| {
-            let (size, mut links) = (screen.glass().size, chain.iter().flat_map(|chain| chain.rows.iter().flatten()));
+            let (size, mut links) =
+                (screen.lit_area().size, chain.iter().flat_map(|chain| chain.rows.iter().flatten()));
             let link = links
                 .find(|link| link.name == screen.name)
                 .map(|Link { angle, bezels, .. }| [*angle, bezels.left, bezels.right, bezels.top, bezels.bottom]);
             let numbers = size.to_array().into_iter().chain(link.into_iter().flatten());
             let fields = SHAPE.into_iter().zip(numbers).map(|(field, number)| (field.into(), number.into()));
-            (self.screen_key(&screen.name), Value::Object(fields.collect()))
+            let radius = screen.radius.map(|radius| ("radius".into(), radius.into()));
+            (self.screen_key(&screen.name), Value::Object(fields.chain(radius).collect()))
         };
         json!({ "screens": Value::Object(self.rig.screens.iter().map(item).collect()) })
     }
@@ -120,7 +122,7 @@ impl KeyedRig<'_> {
             for (screen, was) in rig.screens.iter_mut().zip(&self.rig.screens) {
                 match wanted(&was.name) {
                     Some(_) if layout::is_chained(&self.rig, &was.name) => moves_chain = true,
-                    Some(item) => layout::resize_in_place(screen, size(item)),
+                    Some(item) => screen.reshape(lit_area(item)),
                     None => {}
                 }
             }
@@ -154,8 +156,7 @@ pub fn assemble(tree: &Value, sources: &[&KeyedRig]) -> Option<(Rig, Keys)> {
     for item in plain["screens"].as_array_mut()? {
         let [x, y, z, turn, tilt, roll] = POSE.map(|field| item[field].as_f64().unwrap_or_default());
         let rotation = DQuat::from_euler(EulerRot::YXZ, turn * TAU, tilt * TAU, roll * TAU);
-        let screen =
-            Screen::new("", Glass { room_from_glass: Pose::new(DVec3::new(x, y, z), rotation), size: size(item) });
+        let screen = Screen::shaped("", Pose::new(DVec3::new(x, y, z), rotation), lit_area(item));
         let numbers = |screen: &Screen| json!([pose_numbers(screen), screen.glass().size]);
         let (wanted, mut known) = (numbers(&screen), sources.iter().flat_map(|source| &source.rig.screens));
         let corners = known.find(|known| fields::same(&numbers(known), &wanted)).unwrap_or(&screen).corners();
@@ -168,7 +169,7 @@ pub fn assemble(tree: &Value, sources: &[&KeyedRig]) -> Option<(Rig, Keys)> {
 
     let link = |key: &Value| {
         let item = tree["screens"].get(key.as_str()?)?;
-        let mut link = Link { name: text(&item["name"]), size: DVec2::ZERO, bezels: Default::default(), angle: 0.0 };
+        let mut link = Link { name: text(&item["name"]), ..Link::default() };
         fill(&mut link, item);
         Some(link)
     };
@@ -210,11 +211,13 @@ fn pose_numbers(screen: &Screen) -> [f64; 6] {
     [translation.x, translation.y, translation.z, turn, tilt, roll]
 }
 
-fn size(item: &Value) -> DVec2 {
-    DVec2::from([SHAPE[0], SHAPE[1]].map(|field| item[field].as_f64().unwrap_or_default()))
+fn lit_area(item: &Value) -> LitArea {
+    let size = DVec2::from([SHAPE[0], SHAPE[1]].map(|field| item[field].as_f64().unwrap_or_default()));
+    LitArea { size, radius: item["radius"].as_f64() }
 }
 
 fn fill(link: &mut Link, item: &Value) {
+    link.radius = item["radius"].as_f64();
     let Link { size, angle, bezels, .. } = link;
     let numbers =
         [&mut size.x, &mut size.y, angle, &mut bezels.left, &mut bezels.right, &mut bezels.top, &mut bezels.bottom];

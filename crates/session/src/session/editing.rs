@@ -93,7 +93,7 @@ impl Session {
     pub fn apply_preset(&mut self, preset: Preset) -> Result<Option<String>, String> {
         let (room, own) = (self.room(), self.measurements());
         let mut rig = room.rig.clone();
-        preset.apply(&mut rig, (!room.monitor.guess).then(|| room.monitor.glass().size));
+        preset.apply_with(&mut rig, (!room.monitor.guess).then(|| room.monitor.lit_area()));
         let mut rig = room.unfilled(rig, &own.rig);
         let title = Preset::ALL.iter().find(|(other, _)| *other == preset).map_or("", |(_, title)| title);
         let is_another = |other: &Rig, name: &str| {
@@ -123,7 +123,7 @@ impl Session {
         if arrange::screens_in_order(&rig).len() > 1 {
             return Ok(());
         }
-        let sizes = rows.iter().map(|row| row.iter().map(|monitor| own.screen(monitor).glass().size).collect());
+        let sizes = rows.iter().map(|row| row.iter().map(|monitor| own.screen(monitor).lit_area()).collect());
         rig.set_chain(arrange::chain(sizes.collect()));
         let fixed = arrange::screens_in_order(&rig);
         rig.screens.iter_mut().for_each(|screen| screen.guess |= fixed.contains(&screen.name));
@@ -142,7 +142,7 @@ impl Session {
             // The device's own screen was listed only because the tablet was.
             let is_own = |screen: &Screen| {
                 let mut screen = Screen { guess: monitor.guess, ..screen.clone() };
-                turn_with_page(&mut screen, monitor.glass().size);
+                turn_with_page(&mut screen, monitor.lit_area().size);
                 screen == monitor
             };
             if is_stored && rig.chain.is_none() && rig.screens.iter().all(is_own) {

@@ -1,9 +1,13 @@
 //! Keeping and forgetting measurements, where one bears on another (`docs/guides/measuring.md`).
 
 use glam::DVec2;
-use oriel_calibrate::{KnownCamera, Mount, recognise_camera};
+use oriel_calibrate::{KnownCamera, recognise_camera};
 use oriel_carry::Mounting;
-use oriel_space::{Head, Lens, LensSource, rig::Camera};
+use oriel_space::{
+    Head, Lens, LensSource,
+    layout::{LitArea, Unrolled},
+    rig::Camera,
+};
 
 use super::Session;
 use crate::rig::{Origin, layout};
@@ -28,28 +32,56 @@ impl Session {
         self.camera.report().map(|report| report.lens.size)
     }
 
-    /// Sets the width and height of this window's screen. `None` goes back to the guess.
+    /// This window's screen as if it were flat. `None` for one that is carried.
+    pub fn unrolled_screen(&self) -> Option<Unrolled> {
+        Some(Unrolled::new(self.fixed_glass()?, self.room.own_screen().radius))
+    }
+
+    /// Sets the width, along its curve, and the height of this window's screen. `None` goes back to a flat guess.
     pub fn set_screen_size(&mut self, size: Option<DVec2>) -> Result<(), String> {
+        let radius = self.device().screen().radius;
+        self.set_screen_shape(size.map(|size| LitArea { size, radius }))
+    }
+
+    /// Sets its size and its curve together.
+    pub fn set_screen_shape(&mut self, shape: Option<LitArea>) -> Result<(), String> {
+        self.reshape_screen(shape, shape.is_none())
+    }
+
+    /// Bends it, or with `None` flattens it. Its size along the arc stays, and if that is a guess it is still one.
+    pub fn set_screen_curve(&mut self, radius: Option<f64>) -> Result<(), String> {
+        let screen = self.device().screen();
+        self.reshape_screen(Some(LitArea { radius, ..screen.lit_area() }), screen.guess)
+    }
+
+    fn reshape_screen(&mut self, shape: Option<LitArea>, guess: bool) -> Result<(), String> {
         let (monitor, index, is_guest) = (self.display.monitor(), self.room.screen, self.device().is_guest_on_screen());
+        if shape.is_some() && !self.device().screen().is_bounded_by_corners() {
+            return Err("This screen goes round its viewer. Give its size in the control view, under Layout.".into());
+        }
+        let is_curved = shape.map(LitArea::check).transpose()?.is_some_and(|shape| shape.radius.is_some());
+        if is_curved && monitor.portrait && self.device().screen().radius.is_none() {
+            return Err("A screen can curve only from side to side, and this one stands on its short edge.".into());
+        }
+        let is_listed = index < self.measurements().rig.screens.len() && !is_guest;
         self.edit_measurements(|measurements| {
             let old = measurements.screen(&monitor);
-            match size {
-                Some(size) => measurements.keep_screen_size(&monitor, size),
+            match shape {
+                // A rig's guess at one of its screens says nothing of this monitor.
+                Some(_) if guess && is_listed => {}
+                Some(shape) => measurements.keep_screen_shape(&monitor, shape, guess),
                 None => measurements.forget_screen_size(&monitor),
             }
-            let new = measurements.screen(&monitor).glass();
+            let new = measurements.screen(&monitor);
             let rig = &mut measurements.rig;
-            if is_guest {
-            } else if index < rig.screens.len() {
-                layout::resize(rig, index, size.unwrap_or(new.size));
-                rig.screens[index].guess = size.is_none();
-            } else {
-                for position in rig.cameras.iter_mut().filter_map(|camera| camera.position.as_mut()) {
-                    let mount = Some(Mount::at(*position, &old.glass())).filter(Mount::is_on_the_screen);
-                    *position = mount
-                        .filter(|_| new != old.glass())
-                        .map_or(*position, |it| it.room_from_camera(&new).translation);
-                }
+            if is_listed {
+                layout::reshape(rig, index, shape.unwrap_or(new.lit_area()));
+                let screen = &mut rig.screens[index];
+                (screen.guess, screen.arc, screen.dome) = (guess, None, None);
+            } else if !is_guest {
+                let listed = std::mem::replace(&mut rig.screens, vec![old]);
+                layout::with_cameras(rig, |rig| rig.screens[0] = new);
+                rig.screens = listed;
             }
         })
     }

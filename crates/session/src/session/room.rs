@@ -139,7 +139,7 @@ impl Session {
         let is_this_device = monitor.touch || rig.screens.iter().filter(|screen| is_fixed(screen)).count() == 1;
         let is_carried = self.chosen.tablet_mode.is_some() || self.is_headset() || !is_fixed(&rig.screens[screen]);
         if self.rig.origin() == Origin::Stored && is_this_device && !is_carried {
-            turn_with_page(&mut rig.screens[screen], own_monitor.glass().size);
+            turn_with_page(&mut rig.screens[screen], own_monitor.lit_area().size);
         }
 
         let mut room = Rc::new(Room::new(rig, screen, own_monitor, kept_lens));

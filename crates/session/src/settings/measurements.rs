@@ -3,7 +3,8 @@
 
 use glam::{DVec2, DVec3};
 use oriel_space::{
-    Family, Glass, Lens, Rig,
+    Family, Lens, Pose, Rig,
+    layout::LitArea,
     rig::{CameraLens, Marker, Other, Screen},
 };
 use serde::{Deserialize, Serialize};
@@ -56,7 +57,13 @@ pub struct MonitorSize {
     points: [u32; 2],
     #[serde(default)]
     origin: [i32; 2],
+    /// The long side is along the curve.
     metres: DVec2,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    radius: Option<f64>,
+    /// Only its curve has been given.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    guess: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,21 +92,29 @@ impl Default for Measurements {
 }
 
 impl Measurements {
-    /// The monitor as a screen centred on the origin.
+    /// The monitor as a screen centred on the origin. On its side it counts as flat, since screens curve only sideways.
     pub fn screen(&self, monitor: &Monitor) -> Screen {
         // Failing this very monitor, it may be one that was moved or set to other pixels, or a twin: a good guess.
         let likest = self.monitors.iter().rev().max_by_key(|kept| kept.likeness(monitor));
         let similar = likest.filter(|kept| matches!(kept.likeness(monitor), [true, ..] | [.., true]));
         let metres = similar.map_or_else(|| monitor.guessed_metres(), |kept| kept.metres);
-        let guess = !similar.is_some_and(|kept| kept.is_for(monitor));
-        Screen { guess, ..Screen::new("main", Glass::centred(monitor.oriented(metres))) }
+        let guess = !similar.is_some_and(|kept| kept.is_for(monitor) && !kept.guess);
+        let radius = similar.and_then(|kept| kept.radius).filter(|_| !monitor.portrait);
+        Screen { guess, ..Screen::shaped("main", Pose::IDENTITY, LitArea { size: monitor.oriented(metres), radius }) }
     }
 
     /// `size` is the width and height, as the monitor now stands.
     pub fn keep_screen_size(&mut self, monitor: &Monitor, size: DVec2) {
+        self.keep_screen_shape(monitor, LitArea { size, radius: self.screen(monitor).radius }, false);
+    }
+
+    /// With `guess`, its size is still to be measured.
+    pub fn keep_screen_shape(&mut self, monitor: &Monitor, shape: LitArea, guess: bool) {
         let Monitor { pixels, points, origin, .. } = *monitor;
+        let upright = || self.screen(&Monitor { portrait: false, ..*monitor }).radius;
+        let (metres, radius) = (monitor.oriented(shape.size), if monitor.portrait { upright() } else { shape.radius });
         self.forget_screen_size(monitor);
-        self.monitors.insert(0, MonitorSize { pixels, points, origin, metres: monitor.oriented(size) });
+        self.monitors.insert(0, MonitorSize { pixels, points, origin, metres, radius, guess });
     }
 
     pub fn forget_screen_size(&mut self, monitor: &Monitor) {
@@ -158,11 +173,11 @@ impl Measurements {
     }
 
     pub fn check(&self) -> Result<(), String> {
-        let on_monitor = |metres| Screen::new("main", Glass::centred(metres));
-        let monitors = self.monitors.iter().map(|kept| Rig::new(vec![on_monitor(kept.metres)]));
+        let on_monitor = |size, radius| Screen::shaped("main", Pose::IDENTITY, LitArea { size, radius });
+        let monitors = self.monitors.iter().map(|kept| Rig::new(vec![on_monitor(kept.metres, kept.radius)]));
         for mut rig in self.rigs.iter().chain([&self.rig]).cloned().chain(monitors) {
             if rig.screens.is_empty() {
-                rig.screens.push(on_monitor(DVec2::ONE));
+                rig.screens.push(on_monitor(DVec2::ONE, None));
             }
             rig.check().map_err(|error| error.0)?;
         }
@@ -184,7 +199,7 @@ fn describe(rig: &Rig) -> String {
     let names: Vec<&str> = rig.screens.iter().take(3).map(|screen| screen.name.as_str()).collect();
     match &rig.screens[..] {
         [] => "Unnamed rig: this monitor".into(),
-        [screen] => format!("Unnamed rig: one {:.1}″ screen", screen.glass().size.length() / 0.0254),
+        [screen] => format!("Unnamed rig: one {:.1}″ screen", screen.lit_area().size.length() / 0.0254),
         [_, _] | [_, _, _] => format!("Unnamed rig: {}", names.join(", ")),
         all => format!("Unnamed rig: {} and {} more", names.join(", "), all.len() - 3),
     }

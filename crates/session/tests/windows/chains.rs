@@ -2,7 +2,7 @@
 
 use glam::{DVec3, dvec2};
 use oriel_session::rig::layout;
-use oriel_space::{Glass, Pose, Rig, layout::Preset};
+use oriel_space::{Glass, Pose, Rig, layout::Preset, rig::Screen};
 
 use crate::simulation::*;
 
@@ -80,4 +80,37 @@ fn a_camera_stays_on_the_edge_of_its_screen() {
     set_angle(&mut rig, 0, -60.0);
     layout::resize(&mut rig, 0, dvec2(0.7, 0.4));
     assert!(rig.cameras[0].position.unwrap().abs_diff_eq(above(&rig), 1e-5));
+}
+
+#[test]
+fn a_row_stays_on_its_circle_as_curved_screens_are_resized_and_added() {
+    for is_chained in [true, false] {
+        let mut rig = preset(Preset::ThreeCurved);
+        layout::resize(&mut rig, 1, dvec2(0.9, 0.4));
+        rig.chain.take_if(|_| !is_chained);
+        layout::add_beside(&mut rig, 2);
+        // 0.9 m of a circle of 1 m is 0.9 radians.
+        assert_near([width(&rig.screens[1])], [2.0 * 0.45_f64.sin()]);
+        let axis =
+            |screen: &Screen| screen.glass().room_from_glass * (DVec3::Z * (1.0 - width(screen).powi(2) / 4.0).sqrt());
+        assert!(rig.screens.iter().all(|it| it.radius == Some(1.0) && axis(it).distance(axis(&rig.screens[0])) < 1e-4));
+        assert_near([rig.screens[2].lower_right.distance(rig.screens[3].lower_left)], [0.016]);
+    }
+}
+
+#[test]
+fn a_curve_and_a_width_are_undone_in_either_order() {
+    let (mut simulation, [tab]) = Simulation::with_three_screens();
+    let before = simulation.rig(tab);
+    simulation.act(tab, |session| session.set_screen_curve(Some(1.0))).unwrap();
+    let curve = simulation.session(tab).last_step().unwrap();
+    simulation.edit(tab, |rig| set_width(rig, 0, 0.9));
+    let wider = simulation.session(tab).last_step().unwrap();
+
+    simulation.act(tab, |session| session.undo_step(curve));
+    let screens = simulation.rig(tab).screens;
+    assert_eq!(screens[0].radius, None);
+    assert_near([width(&screens[0]), gap(&screens[0], &screens[1], [0.008; 2])], [0.9, 0.0]);
+    simulation.act(tab, |session| session.undo_step(wider));
+    assert!(simulation.rig(tab).screens[0].lower_left.abs_diff_eq(before.screens[0].lower_left, 1e-5));
 }

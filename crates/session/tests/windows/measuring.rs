@@ -106,3 +106,29 @@ fn an_edit_that_fails_half_way_changes_nothing() {
     assert_eq!((&simulation.machines[0].store, simulation.session(tab).last_step()), (&stored, step));
     assert_near([depth_scale(simulation.session(tab))], [1000.0]);
 }
+
+#[test]
+fn a_monitor_keeps_its_curve_and_its_camera_stays_on_the_top_edge() {
+    for is_listed in [false, true] {
+        let mut simulation = Simulation::new(0);
+        let tab = simulation.open(&[]);
+        is_listed.then(|| simulation.load_rig(tab, rig_of_one_screen()));
+        simulation.act(tab, |session| session.set_screen_curve(Some(1.5))).unwrap();
+        assert_eq!(simulation.rig(tab).screens[0].guess, !is_listed);
+        simulation.act(tab, |session| session.set_screen_size(Some(dvec2(0.8, 0.4)))).unwrap();
+        assert_eq!(simulation.rig(tab).screens[0].radius, Some(1.5));
+
+        simulation.act(tab, |session| session.set_screen_curve(None)).unwrap();
+        simulation.edit(tab, |rig| rig.camera_mut().position = Some(dvec3(0.2, 0.22, 0.0)));
+        simulation.act(tab, |session| session.set_screen_curve(Some(1.0))).unwrap();
+        let refusal = simulation.act(tab, |session| session.set_screen_curve(Some(0.2))).unwrap_err();
+        assert!(refusal.contains("half a circle"));
+        let tab = simulation.reload(tab);
+        let rig = simulation.rig(tab);
+        assert_near([width(&rig.screens[0])], [2.0 * 0.4_f64.sin()]);
+        assert_near(rig.cameras[0].position.unwrap().to_array(), [0.2_f64.sin(), 0.22, 0.4_f64.cos() - 0.2_f64.cos()]);
+
+        simulation.act(tab, |session| session.set_screen_size(None)).unwrap();
+        assert_eq!(simulation.rig(tab).screens[0].radius, None);
+    }
+}

@@ -3,12 +3,13 @@
 use glam::{DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
+use super::LitArea;
 use crate::{
-    Glass, Pose, Rig,
+    Pose, Rig,
     rig::{Joint, Screen},
 };
 
-/// From the lit area to the case's edge, in metres.
+/// From the lit area to the case's edge, in metres. Projectors that overlap have negative ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Bezels {
@@ -18,17 +19,50 @@ pub struct Bezels {
     pub bottom: f64,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Link {
     pub name: String,
-    /// The lit area's width and height.
+    /// The lit area's width, along its curve, and its height.
     pub size: DVec2,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
     #[serde(default)]
     pub bezels: Bezels,
     /// Degrees. Positive brings the right edge toward the viewer. On an arm it is the joint's, from
-    /// the screen before.
+    /// the screen before. It is added to the turn that carries on the row's curves, so with every
+    /// angle at 0 curved screens meet without a kink.
     #[serde(default)]
     pub angle: f64,
+}
+
+impl Link {
+    pub fn lit_area(&self) -> LitArea {
+        LitArea { size: self.size, radius: self.radius }
+    }
+
+    pub fn set_lit_area(&mut self, shape: LitArea) {
+        (self.size, self.radius) = (shape.size, shape.radius);
+    }
+
+    /// From its middle to the left and the right edge of its case, along its curve.
+    fn reach(&self) -> [f64; 2] {
+        [-self.size.x / 2.0 - self.bezels.left, self.size.x / 2.0 + self.bezels.right]
+    }
+}
+
+/// For each screen of a row, the degrees by which the curves between it and the row's middle turn it.
+pub(super) fn bends(row: &[Link]) -> Vec<f64> {
+    let (mut bends, mut at_seam, mut at_middle) = (Vec::new(), 0.0, 0.0);
+    for (column, link) in row.iter().enumerate() {
+        let [left, right] = link.reach().map(|metres| link.lit_area().turn(metres).to_degrees());
+        if column == row.len() / 2 {
+            at_middle = if row.len() % 2 == 1 { at_seam - left } else { at_seam };
+        }
+        bends.push(at_seam - left);
+        at_seam += right - left;
+    }
+    bends.iter_mut().for_each(|bend| *bend -= at_middle);
+    bends
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -79,11 +113,16 @@ impl Chain {
             levels.push(levels[levels.len() - 1] - drop);
         }
 
-        let mut slots = Vec::new();
+        let (mut slots, mut depth) = (Vec::new(), None);
         for (row, level) in rows.into_iter().zip(&levels) {
             let placed = self.walk(row);
             let (middle_seam, middle) = placed[row.len() / 2];
-            let anchor = if row.len() % 2 == 1 { middle.translation } else { middle_seam };
+            let (anchor, behind) = match row.len() % 2 {
+                1 => (middle.translation, row[row.len() / 2].lit_area().depth()),
+                _ => (middle_seam, 0.0),
+            };
+            // The rows' surfaces meet there, however far ahead of them their corners are.
+            let anchor = anchor + middle.rotation * DVec3::Z * (*depth.get_or_insert(behind) - behind);
             let shift = Pose::from_translation(DVec3::Y * (level - levels[levels.len() - 1] / 2.0) - anchor);
             for (column, (link, (seam, room_from_glass))) in row.iter().zip(placed).enumerate() {
                 slots.push(Slot { link, column, seam: shift * seam, room_from_glass: shift * room_from_glass });
@@ -106,7 +145,7 @@ impl Chain {
                 });
             }
             let joint = self.jointed.then(|| link.name.clone());
-            screens.push(Screen { joint, ..Screen::new(&link.name, Glass { room_from_glass, size: link.size }) });
+            screens.push(Screen { joint, ..Screen::shaped(&link.name, room_from_glass, link.lit_area()) });
         }
         (screens, joints)
     }
@@ -114,13 +153,14 @@ impl Chain {
     /// For each screen of a row that starts at the origin: the seam at its left, and its pose.
     fn walk(&self, row: &[Link]) -> Vec<(DVec3, Pose)> {
         let mut seam = DVec3::ZERO;
-        let step = |link: &Link| {
-            let turn = DQuat::from_rotation_y(if self.jointed { 0.0 } else { -link.angle.to_radians() });
-            let (left_seam, along) = (seam, turn * DVec3::X);
-            seam += along * (link.bezels.left + link.size.x + link.bezels.right);
-            (left_seam, Pose::new(left_seam + along * (link.bezels.left + link.size.x / 2.0), turn))
+        let step = |(link, bend): (&Link, f64)| {
+            let turn = DQuat::from_rotation_y(-(bend + if self.jointed { 0.0 } else { link.angle }).to_radians());
+            let [left, right] = link.reach().map(|along| turn * link.lit_area().glass_from_surface(along).translation);
+            let left_seam = seam;
+            seam += right - left;
+            (left_seam, Pose::new(left_seam - left, turn))
         };
-        row.iter().map(step).collect()
+        row.iter().zip(bends(row)).map(step).collect()
     }
 }
 

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::{Chain, chain::Slot};
 use crate::{
-    Glass, Pose, Rig,
+    Pose, Rig,
     rig::{Joint, Screen},
 };
 
@@ -44,9 +44,9 @@ impl Rig {
                 follow(&mut self.screens[index], &old_slot, slot);
             } else {
                 index = (index + 1).min(self.screens.len());
-                let glass =
-                    Glass { room_from_glass: Pose::from_translation(offset) * room_from_glass, size: link.size };
-                self.screens.insert(index, Screen { guess: true, ..Screen::new(&link.name, glass) });
+                let screen =
+                    Screen::shaped(&link.name, Pose::from_translation(offset) * room_from_glass, link.lit_area());
+                self.screens.insert(index, Screen { guess: true, ..screen });
             }
             if new.jointed {
                 let kept = old_joints.iter().find(|(name, _)| **name == link.name).zip(was);
@@ -73,11 +73,11 @@ impl Rig {
 /// A screen whose slot is as it was keeps its exact corners.
 fn follow(screen: &mut Screen, old: &Slot, new: &Slot) {
     let (from, to) = (old.room_from_glass, new.room_from_glass);
-    let is_resized = old.link.size != new.link.size;
+    let is_resized = old.link.lit_area() != new.link.lit_area();
     if is_resized || !from.matrix().abs_diff_eq(to.matrix(), 1e-9) {
         let pose = screen.glass().room_from_glass;
         let rotation = to.rotation * from.rotation.inverse() * pose.rotation;
         let room_from_glass = Pose::new(pose.translation + to.translation - from.translation, rotation);
-        screen.place(Glass { room_from_glass, size: new.link.size });
+        screen.place_lit_area(room_from_glass, new.link.lit_area());
     }
 }

@@ -3,12 +3,14 @@
 mod chain;
 mod edit;
 mod infer;
+mod lit_area;
 mod preset;
 
 pub use chain::{Bezels, Chain, Link};
+pub use lit_area::{LitArea, Unrolled, parse_curve, split_curve};
 pub use preset::Preset;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use crate::{
     Pose, Rig,
@@ -49,11 +51,17 @@ impl Rig {
         self.screens.iter().filter(|screen| self.carrier_frame(screen).is_none()).min_by_key(millimetres)
     }
 
-    /// The middle of the main screen's top edge, with that screen's axes.
+    /// The middle of the main screen's top edge, with that screen's axes. On a curved one it is behind the corners.
+    /// A dome has no such edge, so there it is the front of its rim.
     pub(crate) fn room_from_main_top(&self) -> Pose {
-        let glass = self.main_screen().map(Screen::glass);
-        glass
-            .map(|glass| Pose::new(glass.point(DVec2::new(0.5, 0.0)), glass.room_from_glass.rotation))
-            .unwrap_or_default()
+        let top = |screen: &Screen| {
+            let (glass, depth) = (screen.glass(), screen.lit_area().depth());
+            let top = match screen.dome {
+                Some(_) => glass.room_from_glass.inverse() * screen.surface(glass).point(DVec2::new(0.5, 0.0)),
+                None => DVec3::new(0.0, glass.size.y / 2.0, -depth),
+            };
+            glass.room_from_glass * Pose::from_translation(top)
+        };
+        self.main_screen().map(top).unwrap_or_default()
     }
 }

@@ -1,16 +1,16 @@
-//! Edits the rows of screens by their sizes, bezels and angles.
+//! Edits the rows of screens by their sizes, curves, bezels and angles.
 
 use oriel_session::{Session, rig::layout};
 use oriel_space::layout::{Chain, Link};
 use sycamore::prelude::*;
 
-use super::fields::{Quantity, SIDE, action, line, number};
+use super::fields::{self, Quantity, action, line, number};
 use crate::{
     app::App,
     ui::{context::Ui, controls},
 };
 
-const BEZEL: Quantity = Quantity::Within(0.0, 10.0);
+const BEZEL: Quantity = Quantity::Within(-10.0, 10.0);
 
 fn change(app: &App, change: impl FnOnce(&mut Chain)) -> Result<(), String> {
     app.act(|it| it.edit_rig(|rig| layout::edit_chain(rig, change)))
@@ -48,7 +48,8 @@ pub fn chain(ui: Ui) -> View {
     view! {
         p(class="hint") {
             "A chain is screens that stand edge to edge, listed left to right and top to bottom. "
-            "A bezel is the frame round the lit area. A positive angle brings the right edge toward the viewer. "
+            "A bezel is the frame round the lit area, and is negative where projectors overlap. "
+            "A positive angle brings the right edge toward the viewer. At 0°, curved screens carry on one another's curve. "
             "Neighbours make way, and keep their tilts and heights. Floors and ceilings stay where they are."
         }
         (jointed)
@@ -65,11 +66,12 @@ fn link(ui: Ui, chain: ReadSignal<Chain>, (row, column): (usize, usize), name: S
         };
         number(ui, label, quantity, read, move |value| change(app, |chain| *part(&mut chain.rows[row][column]) = value))
     };
-    let shape = line(vec![
-        field("Width", SIDE, |link| &mut link.size.x),
-        field("Height", SIDE, |link| &mut link.size.y),
-        field("Angle", Quantity::Degrees, |link| &mut link.angle),
-    ]);
+    let read = move |_: &Session| chain.with_untracked(|chain| Some(chain.rows.get(row)?.get(column)?.lit_area()));
+    let mut size =
+        fields::lit_area(ui, read, move |shape| change(app, |chain| chain.rows[row][column].set_lit_area(shape)));
+    let mut turn = size.split_off(2);
+    turn.push(field("Angle", Quantity::Degrees, |link| &mut link.angle));
+    let (size, turn) = (line(size), line(turn));
     let bezels = line(vec![
         field("Left bezel", BEZEL, |link| &mut link.bezels.left),
         field("Right bezel", BEZEL, |link| &mut link.bezels.right),
@@ -78,6 +80,9 @@ fn link(ui: Ui, chain: ReadSignal<Chain>, (row, column): (usize, usize), name: S
     ]);
     let buttons = line(vec![
         action("Turn on its side", move || {
+            if read(&app.session()).is_some_and(|shape| shape.radius.is_some()) {
+                return Err("A screen can curve only from side to side. Make it flat first.".into());
+            }
             change(app, |chain| {
                 let size = &mut chain.rows[row][column].size;
                 (size.x, size.y) = (size.y, size.x);
@@ -85,5 +90,5 @@ fn link(ui: Ui, chain: ReadSignal<Chain>, (row, column): (usize, usize), name: S
         }),
         action("Remove this screen", move || change(app, |chain| drop(chain.rows[row].remove(column)))),
     ]);
-    view! { fieldset { legend { (name) } (shape) (bezels) (buttons) } }
+    view! { fieldset { legend { (name) } (size) (turn) (bezels) (buttons) } }
 }

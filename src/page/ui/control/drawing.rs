@@ -1,8 +1,13 @@
 //! The room as a line drawing, seen from far away in one direction.
 
+use std::f64::consts::TAU;
+
 use glam::{DQuat, DVec2, DVec3, dvec2, dvec3};
 use oriel_session::poses::Moment;
-use oriel_space::{Glass, Pose};
+use oriel_space::{
+    Glass, Pose,
+    output::{self, Pin, Surface},
+};
 use web_sys::CanvasRenderingContext2d;
 
 use super::thing::{Thing, head_for};
@@ -16,6 +21,9 @@ const PICK_RADIUS: f64 = 16.0;
 /// In CSS pixels: the most that a letter of a label is wide, and a line of them high.
 const LETTER: DVec2 = dvec2(7.5, 14.0);
 const LONGEST_LABEL: usize = 24;
+
+/// A curve is drawn as this many straight pieces.
+const PIECES: u8 = 48;
 
 const SELECTED: &str = "#ffc478";
 
@@ -61,6 +69,28 @@ fn outline(glass: &Glass) -> Vec<DVec3> {
     [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|corner| glass.point(corner)).into()
 }
 
+/// The edge of a screen's picture. A dome also has ribs, each traced there and back so that it encloses nothing.
+fn contours(surface: &Surface) -> Vec<Vec<DVec3>> {
+    let curve = |place: &dyn Fn(f64) -> DVec2| -> Vec<DVec3> {
+        (0..=PIECES).map(|piece| surface.point(place(f64::from(piece) / f64::from(PIECES)))).collect()
+    };
+    let line = |from: DVec2, to: DVec2| curve(&|along| from.lerp(to, along));
+    let rib = |from, to| [line(from, to), line(to, from)].concat();
+    let spoke = |turns: f64| DVec2::from_angle(turns * TAU) / 2.0;
+    match surface.shape {
+        output::Shape::Flat => vec![outline(&surface.glass)],
+        output::Shape::Cylinder { .. } => vec![[line(DVec2::ZERO, DVec2::X), line(DVec2::ONE, DVec2::Y)].concat()],
+        output::Shape::Fisheye { .. } => {
+            let ribs = [0.0, 0.125, 0.25, 0.375].map(|turns| rib(0.5 - spoke(turns), 0.5 + spoke(turns)));
+            [curve(&|turns| 0.5 + spoke(turns))].into_iter().chain(ribs).collect()
+        }
+        output::Shape::Equirectangular { .. } => {
+            let meridians = [0.0, 0.25, 0.5, 0.75, 1.0].map(|x| rib(dvec2(x, 0.0), dvec2(x, 1.0)));
+            meridians.into_iter().chain([0.0, 0.5, 1.0].map(|y| rib(dvec2(0.0, y), dvec2(1.0, y)))).collect()
+        }
+    }
+}
+
 /// The two ends of a solid, and the four sides between them.
 fn solid(front: Vec<DVec3>, back: Vec<DVec3>) -> Vec<Vec<DVec3>> {
     let sides = front.iter().zip(&back).map(|(near, far)| vec![*near, *far]).collect();
@@ -73,11 +103,12 @@ impl Drawing {
         let at = |pose: Pose, depth: f64, size: DVec2| {
             outline(&Glass { room_from_glass: pose * Pose::from_translation(DVec3::Z * depth), size })
         };
+        let surface = |index: usize| Some(rig.screens[index].surface(moment.screen(index)?));
         let shape = |thing| {
             let pose = Thing::pose(thing, moment)?;
             let (reach, depth) = (stage.distance * 0.1, stage.mouth.size.min_element());
             let (anchor, outlines) = match thing {
-                Thing::Screen(index) => (pose.translation, vec![outline(&moment.screen(index)?)]),
+                Thing::Screen(index) => surface(index).map(|it| (it.point(DVec2::splat(0.5)), contours(&it)))?,
                 Thing::Camera(_) => (
                     pose * (DVec3::Z * reach),
                     solid(at(pose, reach, dvec2(1.3, 0.8) * reach), vec![pose.translation; 4]),
@@ -96,16 +127,19 @@ impl Drawing {
         let shapes: Vec<Shape> = Thing::all(rig).into_iter().filter_map(shape).collect();
 
         let frustum = |screen| {
-            let (glass, eye) = (moment.screen(screen)?, head_for(moment, screen).eye_in_room());
-            glass.view_from(eye).map(|_| (Thing::Screen(screen), eye, outline(&glass)))
+            let (surface, eye) = (surface(screen)?, head_for(moment, screen).eye_in_room());
+            let corners = Pin::SQUARE.map(|corner| surface.point(corner)).into();
+            let is_seen = !surface.surrounds() && surface.tangent(DVec2::splat(0.5)).view_from(eye).is_some();
+            is_seen.then_some((Thing::Screen(screen), eye, corners))
         };
         let still = shapes.iter().filter(|shape| matches!(shape.thing, Thing::Camera(_) | Thing::Scene));
         let resting = rig.viewers.iter().filter_map(|viewer| viewer.resting_eye).chain([stage.resting_eye]);
-        let screens = (0..rig.screens.len()).filter_map(|screen| moment.room.graph.glass(rig, screen, 0.0));
+        let screens = (0..rig.screens.len())
+            .filter_map(|at| Some(rig.screens[at].surface(moment.room.graph.glass(rig, at, 0.0)?)));
         let extent = still
             .flat_map(|shape| shape.outlines.concat())
             .chain(resting)
-            .chain(screens.flat_map(|glass| outline(&glass)));
+            .chain(screens.flat_map(|surface| contours(&surface).concat()));
         Self { frusta: (0..rig.screens.len()).filter_map(frustum).collect(), extent: extent.collect(), shapes }
     }
 
@@ -173,7 +207,10 @@ impl Drawing {
             pen.set_stroke_style_str(colour);
             pen.set_fill_style_str(colour);
             pen.set_line_width(width);
-            for points in &shape.outlines {
+            for (index, points) in shape.outlines.iter().enumerate() {
+                if index == 1 && matches!(shape.thing, Thing::Screen(_)) {
+                    pen.set_line_width(1.0);
+                }
                 trace(points);
                 pen.stroke();
                 if matches!(shape.thing, Thing::Screen(_)) {

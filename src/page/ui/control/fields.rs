@@ -1,7 +1,11 @@
 //! Number fields that follow the session and edit it, each edit one step of undo.
 
 use oriel_session::Session;
-use oriel_space::{Unit, parse_length, parse_number};
+use oriel_space::{
+    Unit,
+    layout::{LitArea, parse_curve},
+    parse_length, parse_number,
+};
 use sycamore::prelude::*;
 
 use crate::ui::{context::Ui, controls};
@@ -13,6 +17,8 @@ pub enum Quantity {
     /// The same, from the first of these to the second.
     Within(f64, f64),
     Degrees,
+    /// Degrees, up to a whole turn.
+    Span,
     Factor,
 }
 
@@ -30,7 +36,7 @@ pub fn number(
         let (value, unit) = (read(session).unwrap_or_default(), session.settings().unit);
         match quantity {
             Quantity::Length | Quantity::Within(..) => unit.length(value),
-            Quantity::Degrees => format!("{}°", (value * 100.0).round() / 100.0 + 0.0),
+            Quantity::Degrees | Quantity::Span => format!("{}°", (value * 100.0).round() / 100.0 + 0.0),
             Quantity::Factor => format!("{}", (value * 1e4).round() / 1e4),
         }
     });
@@ -43,6 +49,7 @@ pub fn number(
                 .filter(|metres| (least..=most).contains(metres))
                 .ok_or_else(|| format!("Type from {} to {}.", unit.length(least), unit.length(most)))?,
             Quantity::Degrees => plain()?,
+            Quantity::Span => Some(plain()?).filter(|it| (1.0..=360.0).contains(it)).ok_or("Type from 1° to 360°.")?,
             Quantity::Factor => Some(plain()?)
                 .filter(|factor| (1e-4..=1e4).contains(factor))
                 .ok_or("Type a factor from 0.0001 to 10000.")?,
@@ -54,12 +61,40 @@ pub fn number(
     })
 }
 
+/// A screen's width, height and curve. `read` is as for [`number`].
+pub fn lit_area(
+    ui: Ui,
+    read: impl Fn(&Session) -> Option<LitArea> + Copy + 'static,
+    write: impl Fn(LitArea) -> Result<(), String> + Copy + 'static,
+) -> Vec<View> {
+    let now = move || read(&ui.app.session()).unwrap_or_default();
+    let side = |axis: usize, label| {
+        number(
+            ui,
+            label,
+            SIDE,
+            move |session| Some(read(session)?.size[axis]),
+            move |metres| {
+                let mut shape = now();
+                shape.size[axis] = metres;
+                write(shape.check()?)
+            },
+        )
+    };
+    let shown = ui.live(move |session| read(session).unwrap_or_default().curve());
+    let curve = controls::text_field("Curve", shown, move |typed| {
+        write(LitArea { radius: parse_curve(typed)?, ..now() }.check()?).map_err(plainly)
+    });
+    vec![side(0, "Width"), side(1, "Height"), curve]
+}
+
 /// A refusal that was worded for a rig file, without the file's field names and metres.
 pub fn plainly(refusal: String) -> String {
     let reworded = [
         ("the list is empty", "The last screen cannot be removed."),
         ("the limit is", "There is room for 256 screens, and no more."),
         ("used twice", "Another has that name already."),
+        ("half a circle", "A screen curves through half a circle at most. Make it narrower, or its radius larger."),
         ("timeline", "The times must rise, from 0 or later."),
         ("'s distance from", "That would put the camera or a viewer too far from the screens."),
         (" m. ", "That is too large or too small."),

@@ -7,7 +7,8 @@ use sycamore::prelude::*;
 use web_sys::HtmlInputElement;
 
 use super::{
-    fields::{Quantity, SIDE, action, line, number, plainly},
+    fields::{Quantity, action, line, number, plainly},
+    surface,
     thing::{Thing, angles, rotation},
 };
 use crate::ui::{context::Ui, controls};
@@ -104,21 +105,7 @@ fn name(ui: Ui, thing: Thing) -> View {
 
 fn screen(ui: Ui, index: usize, chosen: Signal<Thing>) -> View {
     let app = ui.app;
-    let side = |(axis, label): (usize, &str)| {
-        let read =
-            move |session: &Session| session.room().rig.screens.get(index).map(|screen| screen.glass().size[axis]);
-        number(ui, label, SIDE, read, move |value| {
-            app.act(|session| {
-                session.edit_rig(|rig| {
-                    let mut size = rig.screens[index].glass().size;
-                    size[axis] = value;
-                    layout::resize(rig, index, size);
-                    rig.screens[index].guess = false;
-                })
-            })
-        })
-    };
-    let size = line(["Width", "Height"].into_iter().enumerate().map(side).collect());
+    let size = surface::surface(ui, index);
 
     let audiences = ui.watch(move |session| {
         let rig = &session.room().rig;

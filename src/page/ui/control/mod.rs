@@ -6,6 +6,7 @@ mod fields;
 mod inspector;
 mod numbers;
 mod sketch;
+mod surface;
 mod thing;
 
 use oriel_session::parameters::Tracker;

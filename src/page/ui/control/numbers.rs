@@ -24,6 +24,9 @@ pub fn numbers(ui: Ui, selected: ReadSignal<Thing>) -> View {
 
 fn describe(session: &Session, screen: usize) -> Option<String> {
     let (moment, unit) = (session.moment(), session.settings().unit);
+    if moment.room.rig.screens.get(screen)?.is_curved() {
+        return Some("A curved screen has no one frustum: it is resampled from several.".into());
+    }
     let view = moment.screen(screen)?.view_from(head_for(&moment, screen).eye_in_room())?;
     let frustum = view.frustum(NEAR);
     let [x, y, z] = view.eye_in_room().to_array().map(|metres| unit.number(metres));

@@ -26,9 +26,17 @@ fn fact(name: &'static str, known: Option<String>, usual: &str) -> Fact {
 
 pub fn screen(session: &Session) -> Fact {
     let screen = session.device().screen();
-    let size = screen.glass().size;
+    let (shape, surface) = (screen.lit_area(), screen.surface(screen.glass()));
+    if !screen.is_bounded_by_corners() {
+        let (kind, across) = (if screen.dome.is_some() { "dome" } else { "round wall" }, 2.0 * surface.radius());
+        let value =
+            format!("a {kind} of {:.0}°, {} across", surface.angles().x.to_degrees(), Unit::Metres.length(across));
+        return Fact { name: "Screen", value, guess: screen.guess, recognised: false };
+    }
+    let size = shape.size;
+    let curve = shape.radius.map(|_| format!(", {}", shape.curve())).unwrap_or_default();
     let inches = size.length() / Unit::Inches.metres();
-    let value = format!("{:.1} × {:.1} cm ({inches:.1}″)", size.x * 100.0, size.y * 100.0);
+    let value = format!("{:.1} × {:.1} cm ({inches:.1}″{curve})", size.x * 100.0, size.y * 100.0);
     let model = session.device().recognised();
     let value = model.map_or(value.clone(), |model| format!("{value}, {}", model.title));
     Fact { name: "Screen", value, guess: screen.guess, recognised: model.is_some() }
@@ -70,7 +78,8 @@ pub fn eye_spacing(session: &Session) -> Fact {
 }
 
 pub fn mount(session: &Session) -> Option<Mount> {
-    Some(Mount::at(session.room().room_from_camera().translation, &session.fixed_glass()?))
+    let screen = session.unrolled_screen()?;
+    Some(Mount::at(screen.unroll(session.room().room_from_camera().translation), &screen.flat))
 }
 
 pub fn camera_place(session: &Session) -> Fact {
@@ -97,11 +106,12 @@ pub fn camera_place(session: &Session) -> Fact {
 }
 
 pub fn camera_tilt(session: &Session) -> Fact {
-    let axes = session.fixed_glass().map(|glass| glass.room_from_glass.rotation).unwrap_or_default();
+    let position = session.room().room_from_camera().translation;
+    let axes = session.unrolled_screen().map(|screen| screen.axes_near(position)).unwrap_or_default();
     let forward = session.room().rig.cameras.first().and_then(|camera| camera.forward);
-    // Only on the main screen can a preset leave the direction out. Elsewhere it is exactly straight.
+    // Only on a flat main screen can a preset leave the direction out. Elsewhere it is exactly straight.
     let room = session.room();
-    let on_main = room.rig.main_screen() == Some(&room.rig.screens[room.screen]);
+    let on_main = room.rig.main_screen() == Some(room.own_screen()) && room.own_screen().radius.is_none();
     let forward = forward.map(|forward| axes.inverse() * forward.normalize());
     let forward = forward.filter(|forward| on_main || forward.distance(DVec3::Z) > 1e-5);
     let described = forward.map(|forward| {

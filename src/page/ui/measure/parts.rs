@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use oriel_session::Session;
-use oriel_space::{Unit, parse_length};
+use oriel_space::{Unit, layout::split_curve, parse_length};
 use sycamore::prelude::*;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{File, HtmlInputElement, KeyboardEvent, SubmitEvent};
@@ -89,7 +89,8 @@ pub fn input(label: &'static str, example: &'static str, typed: Signal<String>) 
 pub fn length_input(label: &'static str, example: &'static str, typed: Signal<String>, bare: Unit) -> View {
     let unit = if bare == Unit::Inches { "inches" } else { bare.symbol() };
     let field = input(label, example, typed);
-    view! { div(class="length") { (field) span(class="hint", hidden=typed.with(|it| Unit::typed_in(it).is_some())) { (unit) } } }
+    let has_unit = move || typed.with(|it| Unit::typed_in(split_curve(it).0).is_some());
+    view! { div(class="length") { (field) span(class="hint", hidden=has_unit()) { (unit) } } }
 }
 
 /// Fields, and a button that Enter also presses once something has been typed. Leaving the step presses it too.

@@ -79,12 +79,12 @@ fn preset(flow: Flow) -> View {
 }
 
 fn place(session: &mut Session, mount: Mount, unit: Unit) -> Outcome {
-    let glass = session.fixed_glass().ok_or(CARRIED)?;
+    let screen = session.unrolled_screen().ok_or(CARRIED)?;
     if [mount.gap, mount.along, mount.ahead].iter().any(|metres| metres.abs() > 5.0) {
         return Err("That is more than 5 m from the screen. Check the number and its unit.".into());
     }
     let old = session.room().room_from_camera();
-    let new = mount.room_from_camera(&glass);
+    let new = screen.roll(mount.room_from_camera(&screen.flat));
     // A solved tilt outlasts a correction to the offsets, but not a move to another edge.
     let tilted = !facts::camera_tilt(session).guess && facts::mount(session).is_some_and(|old| old.edge == mount.edge);
     session.edit_rig(|rig| {

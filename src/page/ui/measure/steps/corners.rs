@@ -119,7 +119,10 @@ fn keep(session: &mut Session, screen: Option<usize>, carrier: Option<Marker>, t
         // A camera with no place of its own would follow the main screen to its new one.
         place_camera(rig, 0, room.rig.room_from_camera(0));
     })?;
-    let (width, height, residual) = (centimetres(glass.size.x), centimetres(glass.size.y), millimetres(fit.residual));
+    let size = screen
+        .and_then(|index| session.room().rig.screens.get(index).map(Screen::lit_area))
+        .map_or(glass.size, |it| it.size);
+    let (width, height, residual) = (centimetres(size.x), centimetres(size.y), millimetres(fit.residual));
     Ok(format!("“{name}” is {width} by {height}, and is placed where you touched it, with a residual of {residual}."))
 }
 

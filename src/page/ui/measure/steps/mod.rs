@@ -155,7 +155,7 @@ impl Task {
     pub fn can_forget(self, session: &Session) -> bool {
         let known = |facts: &[fn(&Session) -> Fact]| facts.iter().any(|read| !read(session).guess);
         match self {
-            Self::Screen => known(&[facts::screen]),
+            Self::Screen => known(&[facts::screen]) || session.device().screen().radius.is_some(),
             Self::Distance => known(&[facts::distance]) || facts::face_scale(session).is_some(),
             Self::Lens | Self::Turn => known(&[facts::lens]),
             Self::Delay => known(&[facts::delay]),

@@ -22,7 +22,7 @@ pub struct Cross<T> {
 /// What was tracked while the eye was on a cross's line.
 pub struct Sighted<T> {
     pub tracked: Pose,
-    /// With the screen's axes, so that the line is its z.
+    /// With the screen's axes there, so that the line is its z.
     pub room_from_cross: Pose,
     pub kind: T,
 }
@@ -44,9 +44,10 @@ pub fn eye_choice(right_eye: Signal<bool>) -> View {
     parts::choice("Which eye you sight with", &eyes, *right_eye, move |right| right_eye.set(right))
 }
 
+/// On a curved screen, as if it were flat.
 fn visible_glass(session: &Session) -> Option<Glass> {
     let [top_left, bottom_right] = Ruler::read(session)?.corners;
-    Some(session.fixed_glass()?.part(top_left, bottom_right))
+    Some(session.unrolled_screen()?.flat.part(top_left, bottom_right))
 }
 
 /// `picture` goes beside the advice. The caller feeds what it tracks to the result.
@@ -75,6 +76,8 @@ pub fn view<T: Clone + PartialEq + 'static>(
         match (reading, visible.get(), cross.get_clone()) {
             (Ok(tracked), Some(glass), Some(Cross { place, kind, .. })) => {
                 let room_from_cross = Pose::new(glass.point(place), glass.room_from_glass.rotation);
+                let screen = flow.app.session().unrolled_screen();
+                let room_from_cross = screen.map_or(room_from_cross, |screen| screen.roll(room_from_cross));
                 sighted.update(|all| all.push(Sighted { tracked, room_from_cross, kind }));
                 advance();
             }

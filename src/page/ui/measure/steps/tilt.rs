@@ -49,6 +49,7 @@ fn sight(flow: Flow, running: Signal<bool>, right_eye: bool) -> View {
         Cross { place, advice: format!("{distance}, line up your {eye} eye, then {}.", hold::press(flow)), kind: () }
     };
     let camera = flow.app.session().room().room_from_camera().translation;
+    let camera = flow.app.session().unrolled_screen().map_or(camera, |screen| screen.unroll(camera));
     let range = Range {
         plan: Box::new(move |visible: &Glass| sighting_plan(visible, camera).map(cross).into()),
         spare: 8 - FEWEST_SIGHTINGS,
