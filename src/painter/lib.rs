@@ -27,6 +27,7 @@ pub struct Painter {
     renderer: Renderer,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
+    adapter: wgpu::Adapter,
     gpu: OwnedDevice,
     pace: Pace,
     /// Kept, since asking a browser for one limit asks it for all of them.
@@ -60,7 +61,7 @@ pub async fn open(canvas: HtmlCanvasElement, on_lost: Function) -> Result<Painte
     let pace = Pace::new(adapter.get_info().device_type == wgpu::DeviceType::Cpu);
     let renderer = Renderer::new(gpu.device.clone(), gpu.queue.clone(), configuration.format);
     let longest_side = gpu.device.limits().max_texture_dimension_2d;
-    Ok(Painter { renderer, surface, configuration, gpu, pace, longest_side })
+    Ok(Painter { renderer, surface, configuration, adapter, gpu, pace, longest_side })
 }
 
 #[wasm_bindgen]
@@ -92,13 +93,17 @@ impl Painter {
         postcard::to_stdvec(&self.renderer.pick(from, through)?).ok()
     }
 
-    /// True if it drew, false if the canvas can stay as it is, and undefined if the GPU is behind.
+    /// True if it drew, false if the canvas can stay as it is, and undefined if the GPU is behind or the order's
+    /// splats have not all arrived.
     pub fn draw(&mut self, order: &[u8]) -> Result<Option<bool>, String> {
         let order: Order = postcard::from_bytes(order).map_err(|_| OUT_OF_DATE)?;
         self.gpu.device.poll(wgpu::PollType::Poll).ok();
-        let change = self.renderer.change(&order);
-        if change == Change::Nothing || !self.pace.allows(change) {
-            return Ok((change != Change::More).then_some(false));
+        if self.renderer.wants_splats() {
+            self.renderer.add_splats(oriel_render::splat_renderer(&self.adapter));
+        }
+        let change = self.renderer.prepare(&order, self.pace.timing());
+        if matches!(change, Change::Nothing | Change::Pending) || !self.pace.allows(change) {
+            return Ok(matches!(change, Change::Nothing | Change::Time).then_some(false));
         }
 
         let size = order.shot.size.map(|side| side.clamp(1, self.longest_side));
@@ -114,6 +119,6 @@ impl Painter {
         self.renderer.draw(order, &frame.texture);
         self.gpu.queue.present(frame);
         self.pace.follow(&self.gpu.queue);
-        Ok(Some(true))
+        Ok((change != Change::Preview).then_some(true))
     }
 }

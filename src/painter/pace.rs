@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use oriel_browser::now;
-use oriel_render::Change;
+use oriel_render::{Change, Timing};
 
 /// In software, an animation alone waits this many times as long as the last frame took.
 const ANIMATION_REST: f64 = 3.0;
@@ -15,6 +15,9 @@ struct Work {
     /// Frames that the GPU has not finished.
     queued: u32,
     animation_rests_until_ms: f64,
+    finished_ms: f64,
+    /// How long the last of them took once its turn had come, until that is asked for.
+    frame_ms: Option<f64>,
 }
 
 pub struct Pace {
@@ -35,10 +38,16 @@ impl Pace {
         let work = lock(&self.work);
         // A second frame keeps a real GPU busy. In software it would only add lag.
         if self.software {
-            work.queued == 0 && (change == Change::More || now() >= work.animation_rests_until_ms)
+            work.queued == 0 && (change != Change::Time || now() >= work.animation_rests_until_ms)
         } else {
             work.queued < 3
         }
+    }
+
+    /// Call it once for each animation frame.
+    pub fn timing(&self) -> Timing {
+        let is_gpu_behind = !self.allows(Change::More);
+        Timing { now_ms: now(), frame_ms: lock(&self.work).frame_ms.take(), is_gpu_behind }
     }
 
     /// Counts a frame that has just been submitted.
@@ -48,7 +57,9 @@ impl Pace {
         queue.on_submitted_work_done(move || {
             let mut work = lock(&work);
             work.queued -= 1;
-            work.animation_rests_until_ms = now() + (ANIMATION_REST * (now() - submitted_ms)).min(LONGEST_REST_MS);
+            let now_ms = now();
+            work.animation_rests_until_ms = now_ms + (ANIMATION_REST * (now_ms - submitted_ms)).min(LONGEST_REST_MS);
+            (work.frame_ms, work.finished_ms) = (Some(now_ms - submitted_ms.max(work.finished_ms)), now_ms);
         });
     }
 }

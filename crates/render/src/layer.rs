@@ -1,5 +1,7 @@
 //! One scene on the GPU, posed and placed on the stage.
 
+use std::rc::Rc;
+
 use glam::{DAffine3, DVec3};
 use oriel_scene::{Bounds, Fill, Geometry, Posed, Ray, Scene, Span, Stream, Topology, pack_direction};
 use wgpu::{BufferSlice, BufferUsages, IndexFormat, RenderPass, TextureFormat, TextureUsages};
@@ -10,6 +12,7 @@ use crate::instances::{Instance, JOINTS_PER_ROW, rows};
 use crate::lights::{self, Lights};
 use crate::materials::Materials;
 use crate::pipelines::Pipelines;
+use crate::splats::SplatModel;
 use crate::{Context, Payload};
 
 /// Blocks pass through this many words of memory on their way to the GPU. A multiple of three.
@@ -37,7 +40,12 @@ pub struct Layer {
     pub reach: Bounds,
     /// Counts the changes to how it looks in its own frame.
     pub poses: u64,
-    payload: Box<dyn Payload>,
+    pub payload: Rc<dyn Payload>,
+    pub splats: Option<Rc<SplatModel>>,
+    /// Casts the splats' shadows, and is never seen.
+    pub stand_in: Option<Box<Layer>>,
+    /// It has meshes that splats must be drawn among: it is a model, and not scenery or a mark.
+    pub hides_splats: bool,
     blocks: Vec<OwnedBuffer>,
     materials: Materials,
     joints: OwnedTexture,
@@ -91,7 +99,10 @@ impl Layer {
             edges: Vec::new(),
             state: None,
             scene,
-            payload,
+            payload: payload.into(),
+            splats: None,
+            stand_in: None,
+            hides_splats: false,
             blocks,
             joints,
             lights,
@@ -103,6 +114,10 @@ impl Layer {
         self.state.is_some_and(|state| state.clip < self.scene.clips.len())
     }
 
+    pub fn stage_from_scene(&self) -> Option<DAffine3> {
+        self.state.map(|state| state.stage_from_scene)
+    }
+
     /// How far along a ray on the stage it is first met.
     pub fn pick(&self, ray: Ray) -> Option<f64> {
         let state = self.state?;
@@ -111,7 +126,9 @@ impl Layer {
             ..self.scene.pose(self.scene.clips.get(state.clip), state.seconds)
         };
         let read = |block, start, words: &mut [u32]| self.payload.read(block, start, words);
-        self.scene.pick(&read, &posed, ray.transformed(state.stage_from_scene.inverse()))
+        let ray = ray.transformed(state.stage_from_scene.inverse());
+        let splats = self.splats.as_ref().and_then(|splats| (splats.pick)(splats, ray));
+        self.scene.pick(&read, &posed, ray).into_iter().chain(splats).reduce(f64::min)
     }
 
     /// Whether anything changed.
@@ -139,6 +156,10 @@ impl Layer {
         let posed = self.scene.pose(self.scene.clips.get(state.clip), state.seconds);
         self.place(&context.gpu, &posed, state.stage_from_scene);
         self.morph(&context.gpu, &posed);
+        if let Some(stand_in) = &mut self.stand_in {
+            stand_in.update(context, LayerState { fill: Fill::Filled, variant: None, ..state });
+            self.casters = self.casters.union(stand_in.casters);
+        }
         posed.materials.iter().for_each(|(index, material)| self.materials.set(&context.gpu, *index, material));
         if !posed.lights.is_empty() {
             let lights = lights::uniform(&posed, state.stage_from_scene);
@@ -219,6 +240,7 @@ impl Layer {
             .flatten()
             .filter_map(|batch| Some((batch, batch.shadow_pipeline?)));
         self.draw(pass, pipelines, &mut { casting });
+        self.stand_in.iter().for_each(|stand_in| stand_in.draw_casters(pass, pipelines));
     }
 
     pub fn draw_opaque(&self, pass: &mut RenderPass, pipelines: &Pipelines) {
@@ -227,6 +249,14 @@ impl Layer {
 
     pub fn needs_backdrop(&self) -> bool {
         self.batches.needs_backdrop
+    }
+
+    /// The mean of the centres of the parts that are not opaque, on the stage.
+    pub fn transparent_centre(&self) -> Option<DVec3> {
+        let batches = self.batches.transmissive.iter().chain(&self.batches.blended);
+        let count = batches.clone().count();
+        (count > 0)
+            .then(|| batches.map(|batch| self.centres[batch.instances.start as usize]).sum::<DVec3>() / count as f64)
     }
 
     pub fn draw_transmissive(&self, pass: &mut RenderPass, pipelines: &Pipelines) {

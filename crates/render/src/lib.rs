@@ -16,12 +16,14 @@ mod pipelines;
 mod renderer;
 mod shadows;
 mod sky;
+mod splats;
 mod stage;
 mod variant;
 mod viewports;
 
 use oriel_scene::Shading;
 pub use renderer::{Change, Renderer};
+pub use splats::{SplatRenderer, Timing, splat_renderer};
 
 use fullscreen::Filters;
 use gpu::{Gpu, OwnedTexture};

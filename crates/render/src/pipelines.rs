@@ -29,7 +29,7 @@ pub struct Pipelines {
     pub floor_layout: BindGroupLayout,
     /// In the order of [`Strip`].
     strips: [OnceCell<RenderPipeline>; 4],
-    format: TextureFormat,
+    pub format: TextureFormat,
     cache: Vec<(Variant, RenderPipeline)>,
 }
 

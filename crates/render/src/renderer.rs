@@ -1,11 +1,11 @@
 //! One frame: arrange the stage, update the shadows, draw each eye, and put the eyes together.
 
-use glam::{DVec2, DVec3, UVec2};
-use oriel_scene::{Hit, Order, Panorama, Projection, Ray, Scene, Shot};
+use glam::{DMat4, DVec2, DVec3, DVec4, UVec2};
+use oriel_scene::{Hit, Order, Panorama, Place, Projection, Ray, Scene, Shot};
 use oriel_space::Pose;
 use wgpu::{
-    Color, CommandEncoder, LoadOp, RenderPass, RenderPassDescriptor, StoreOp, TextureDescriptor, TextureFormat,
-    TextureUsages, TextureView,
+    BindGroup, Color, CommandEncoder, LoadOp, RenderPass, RenderPassDescriptor, StoreOp, TextureDescriptor,
+    TextureFormat, TextureUsages, TextureView,
 };
 
 use crate::backdrop::Backdrop;
@@ -14,6 +14,7 @@ use crate::gpu::{DEPTH_FORMAT, Gpu, OwnedTexture, SAMPLES, cleared, cleared_dept
 use crate::layer::Layer;
 use crate::shadows::Shadows;
 use crate::sky::Sky;
+use crate::splats::{Behind, DrawSplats, Progress, SplatRenderer, Timing};
 use crate::stage::Stage;
 use crate::viewports::{Viewport, Viewports};
 use crate::{Context, Payload};
@@ -25,9 +26,15 @@ pub struct Renderer {
     context: Context,
     stage: Stage,
     shadows: Shadows,
-    cameras: [CameraBinding; 2],
+    cameras: Vec<CameraBinding>,
     targets: Option<Targets>,
     drawn: Option<Order>,
+    /// Something has moved since the shadows were drawn.
+    has_moved: bool,
+    splats: Option<Box<dyn DrawSplats>>,
+    /// The models that have splats, each with its layer until there is something to draw them with.
+    splat_models: Vec<(u64, Option<Layer>)>,
+    shows_splats: bool,
 }
 
 /// How an order's picture would differ from the last one.
@@ -37,12 +44,19 @@ pub enum Change {
     /// Only in that an animation has moved on.
     Time,
     More,
+    /// It would show some of the splats that are arriving.
+    Preview,
+    /// It cannot be drawn yet, or would show no more of them.
+    Pending,
 }
 
 /// What a frame is drawn into before it reaches the canvas.
 struct Targets {
-    colour: OwnedTexture,
-    depth: OwnedTexture,
+    size: UVec2,
+    /// Colour and depth, unless there are only splats.
+    multisampled: Option<[OwnedTexture; 2]>,
+    /// All else, while splats are laid over it.
+    behind_splats: Option<OwnedTexture>,
     /// For a filter to read.
     pictures: Vec<OwnedTexture>,
     /// While there is glass.
@@ -56,19 +70,49 @@ struct Frame<'a> {
     /// With the light and the brightness filled in.
     uniform: CameraUniform,
     clear: Color,
+    splats: SplatMode,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum SplatMode {
+    Absent,
+    /// Nothing else is drawn.
+    Alone,
+    /// Nothing can hide them, so they need neither depth nor multisampling.
+    Over,
+    AmongMeshes,
 }
 
 /// One eye, ready to be drawn.
-struct EyeDraw {
-    eye: usize,
-    eye_on_stage: DVec3,
-    /// The corners of its viewport in pixels, unless that is the whole picture.
-    scissor: Option<[UVec2; 2]>,
+pub(crate) struct EyeDraw {
+    pub eye: usize,
+    pub camera: BindGroup,
+    pub clip_from_stage: DMat4,
+    pub eye_on_stage: DVec3,
+    /// A point, or the direction toward an eye at infinity.
+    pub seen_from: DVec4,
+    pub brightness: f32,
+    /// Of the whole picture, in pixels.
+    pub size: UVec2,
+    /// Left and top, then right and bottom, as fractions of the picture.
+    pub corners: [DVec2; 2],
+}
+
+impl EyeDraw {
+    /// Confines a pass to this eye's share of the `size` pixels at its target's top left.
+    pub fn scissor(&self, pass: &mut RenderPass, size: UVec2) {
+        let [from, to] = self.corners.map(|corner| (corner * size.as_dvec2()).as_uvec2());
+        pass.set_scissor_rect(from.x, from.y, to.x - from.x, to.y - from.y);
+    }
+
+    pub fn fills_picture(&self) -> bool {
+        self.corners[1] - self.corners[0] == DVec2::ONE
+    }
 }
 
 /// With glass, the opaque things are drawn in a pass of their own, so that the rest can show them.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+pub(crate) enum Phase {
     All,
     Opaque,
     Transparent,
@@ -78,17 +122,38 @@ impl Renderer {
     /// `format` is that of the targets it will be given. It must not be an sRGB one: the shaders encode.
     pub fn new(device: wgpu::Device, queue: wgpu::Queue, format: TextureFormat) -> Self {
         let (context, stage) = (Context::new(Gpu { device, queue }, format), Stage::new());
-        let (shadows, cameras) = (
-            Shadows::new(&context, stage.light.texels, &context.environment.view),
-            [CameraBinding::new(&context), CameraBinding::new(&context)],
-        );
-        Self { context, stage, shadows, cameras, targets: None, drawn: None }
+        Self {
+            shadows: Shadows::new(&context, stage.light.texels, &context.environment.view),
+            context,
+            stage,
+            cameras: Vec::new(),
+            targets: None,
+            drawn: None,
+            has_moved: false,
+            splats: None,
+            splat_models: Vec::new(),
+            shows_splats: false,
+        }
+    }
+
+    /// Whether it holds a model that cannot be drawn before [`Self::add_splats`].
+    pub fn wants_splats(&self) -> bool {
+        self.splats.is_none() && !self.splat_models.is_empty()
+    }
+
+    pub fn add_splats(&mut self, SplatRenderer(splats): SplatRenderer) {
+        self.splats = Some(splats);
     }
 
     /// Sends a model to the GPU, for orders to exhibit as `id`. It replaces any other of that number.
     pub fn keep_model(&mut self, id: u64, scene: Scene, payload: Box<dyn Payload>) {
         self.drop_model(id);
-        self.stage.keep_model(id, Layer::new(&mut self.context, scene, payload));
+        let mut layer = Layer::new(&mut self.context, scene, payload);
+        layer.hides_splats = !layer.scene.parts.is_empty();
+        match layer.scene.splats {
+            Some(_) => self.splat_models.push((id, Some(layer))),
+            None => self.stage.keep_model(id, layer),
+        }
     }
 
     /// The same for a panorama, which orders name in their surroundings. [`Self::drop_model`] frees it.
@@ -99,6 +164,7 @@ impl Renderer {
 
     pub fn drop_model(&mut self, id: u64) {
         self.stage.drop_model(id);
+        self.splat_models.retain(|(held, _)| *held != id);
         self.drawn = None;
     }
 
@@ -111,6 +177,34 @@ impl Renderer {
     pub fn pick(&self, from: DVec3, through: DVec3) -> Option<Hit> {
         let ray = Ray { from, step: through - from };
         self.stage.pick(ray).map(|(t, model)| Hit { point_in_room: ray.at(t), model })
+    }
+
+    /// As [`Self::change`], after a share of the work that splats need. Call it once for each animation frame.
+    pub fn prepare(&mut self, order: &Order, timing: Timing) -> Change {
+        if self.splat_models.is_empty() && !self.shows_splats {
+            return self.change(order);
+        }
+        let Some(splats) = &mut self.splats else {
+            let is_shown = |(id, _): &(u64, _)| order.exhibits.iter().any(|exhibit| exhibit.model == *id);
+            return if self.splat_models.iter().any(is_shown) { Change::Pending } else { self.change(order) };
+        };
+        for (id, waiting) in &mut self.splat_models {
+            if let Some(mut layer) = waiting.take() {
+                splats.adopt(&mut self.context, &mut layer);
+                self.stage.keep_model(*id, layer);
+            }
+        }
+        self.has_moved |= self.stage.arrange(&mut self.context, order);
+        let progress = splats.advance(&self.context, &self.stage, order, timing);
+        self.shows_splats = progress != Progress::Absent;
+        if let Progress::Partial { is_new: true } | Progress::Whole { is_new: true } = progress {
+            self.drawn = None;
+        }
+        match (progress, self.change(order)) {
+            (Progress::Absent | Progress::Whole { .. }, change) => change,
+            (Progress::Partial { .. }, Change::More) => Change::Preview,
+            _ => Change::Pending,
+        }
     }
 
     pub fn change(&self, order: &Order) -> Change {
@@ -129,18 +223,30 @@ impl Renderer {
 
     /// Fills `target`, whatever its size, and submits the work.
     pub fn draw(&mut self, order: Order, target: &wgpu::Texture) {
-        let moved = self.stage.arrange(&mut self.context, &order);
+        let viewports = Viewports::new(&order);
+        self.draw_views(order, viewports, target);
+    }
+
+    pub(crate) fn draw_views(&mut self, order: Order, viewports: Viewports, target: &wgpu::Texture) {
+        self.has_moved |= self.stage.arrange(&mut self.context, &order);
+        let splats = self.splat_mode(&order);
         let mut encoder = self.context.gpu.device.create_command_encoder(&Default::default());
-        let light = self.shadows.update(&self.context, &mut encoder, &self.stage, moved);
+        let light = match splats {
+            SplatMode::Alone => CameraUniform::default(),
+            _ => self.shadows.update(&self.context, &mut encoder, &self.stage, std::mem::take(&mut self.has_moved)),
+        };
         self.stage.update_contact_shadows(&self.context, &mut encoder);
-        let Viewports { viewports, projection, filter, pictures, lenses } = Viewports::new(&order);
-        let targets = self.take_targets(target, if filter.is_some() { pictures } else { 0 });
+        let Viewports { viewports, projection, filter, pictures, lenses } = viewports;
+        while self.cameras.len() < viewports.len() {
+            self.cameras.push(CameraBinding::new(&self.context));
+        }
+        let targets = self.take_targets(target, if filter.is_some() { pictures } else { 0 }, splats);
         let brightness = order.shot.brightness.clamp(0.0, 1.0);
         let exposure = if self.stage.shows_models() { order.surroundings.exposure.clamp(0.0, 1e6) } else { 1.0 };
         let uniform = CameraUniform { brightness: brightness as f32, exposure: exposure as f32, ..light };
         let [r, g, b, a] = self.stage.clear_colour.map(|value| f64::from(value) / 255.0);
         let clear = Color { r: r * brightness, g: g * brightness, b: b * brightness, a };
-        let frame = Frame { targets: &targets, projection, uniform, clear };
+        let frame = Frame { targets: &targets, projection, uniform, clear, splats };
 
         let target = target.create_view(&Default::default());
         if let Some(filter) = filter {
@@ -157,21 +263,40 @@ impl Renderer {
         (self.targets, self.drawn) = (Some(targets), Some(order));
     }
 
+    fn splat_mode(&self, order: &Order) -> SplatMode {
+        let stage = &self.stage;
+        let is_bare = || {
+            let may_have_floor = order.exhibits.iter().any(|exhibit| exhibit.place == Place::Fit);
+            stage.layers().all(|layer| layer.scene.parts.is_empty() && !(may_have_floor && layer.stand_in.is_some()))
+        };
+        match self.shows_splats {
+            false => SplatMode::Absent,
+            true if stage.foreground().any(|layer| layer.hides_splats) => SplatMode::AmongMeshes,
+            true if stage.background_sky().is_none() && is_bare() => SplatMode::Alone,
+            true => SplatMode::Over,
+        }
+    }
+
     /// The last frame's, if they fit.
-    fn take_targets(&mut self, target: &wgpu::Texture, pictures: usize) -> Targets {
+    fn take_targets(&mut self, target: &wgpu::Texture, pictures: usize, splats: SplatMode) -> Targets {
         let (gpu, size, format) = (&self.context.gpu, [target.width(), target.height()], target.format());
         let attachment = TextureUsages::RENDER_ATTACHMENT;
         let multisampled =
             |format| gpu.texture(&TextureDescriptor { sample_count: SAMPLES, ..texture_2d(size, format, attachment) });
-        let kept = self.targets.take().filter(|targets| targets.colour.texture.size() == target.size());
+        let kept = self.targets.take().filter(|targets| targets.size == size.into());
         let mut targets = kept.unwrap_or_else(|| Targets {
-            colour: multisampled(format),
-            depth: multisampled(DEPTH_FORMAT),
+            size: size.into(),
+            multisampled: None,
+            behind_splats: None,
             pictures: Vec::new(),
             backdrop: None,
         });
         let picture = || gpu.texture(&texture_2d(size, format, attachment | TextureUsages::TEXTURE_BINDING));
         targets.pictures.resize_with(pictures, picture);
+        targets.multisampled = (splats != SplatMode::Alone)
+            .then(|| targets.multisampled.take().unwrap_or_else(|| [format, DEPTH_FORMAT].map(multisampled)));
+        targets.behind_splats =
+            (splats == SplatMode::Over).then(|| targets.behind_splats.take().unwrap_or_else(picture));
         let has_glass = self.stage.layers().any(Layer::needs_backdrop);
         targets.backdrop =
             has_glass.then(|| targets.backdrop.take().unwrap_or_else(|| Backdrop::new(&self.context, size, format)));
@@ -186,17 +311,23 @@ impl Renderer {
         picture: &TextureView,
     ) {
         let eye_draws: Vec<_> = viewports.iter().filter_map(|viewport| self.prepare_eye(frame, viewport)).collect();
-        let Some(backdrop) = &frame.targets.backdrop else {
-            return self.draw_pass(encoder, frame, &eye_draws, Phase::All, picture);
-        };
-        self.draw_pass(encoder, frame, &eye_draws, Phase::Opaque, &backdrop.base_level);
-        self.context.filters.make_mipmaps(&self.context.gpu, encoder, &backdrop.picture.texture);
-        self.draw_pass(encoder, frame, &eye_draws, Phase::Transparent, picture);
+        let behind = Behind { clear: frame.clear, picture: frame.targets.behind_splats.as_ref().map(|it| &it.view) };
+        let meshes = behind.picture.unwrap_or(picture);
+        if let Some(backdrop) = &frame.targets.backdrop {
+            self.draw_pass(encoder, frame, &eye_draws, Phase::Opaque, &backdrop.base_level);
+            self.context.filters.make_mipmaps(&self.context.gpu, encoder, &backdrop.picture.texture);
+            self.draw_pass(encoder, frame, &eye_draws, Phase::Transparent, meshes);
+        } else {
+            self.draw_pass(encoder, frame, &eye_draws, Phase::All, meshes);
+        }
+        if let (Some(splats), SplatMode::Alone | SplatMode::Over) = (&mut self.splats, frame.splats) {
+            splats.draw_over(&self.context, encoder, &eye_draws, behind, picture);
+        }
     }
 
     /// Writes the eye's uniform. `None` for an eye that sees nothing.
     fn prepare_eye(&self, frame: &Frame, &Viewport { eye, view, corners: [from, to] }: &Viewport) -> Option<EyeDraw> {
-        let size = frame.targets.size().as_dvec2();
+        let size = frame.targets.size.as_dvec2();
         let camera = Camera::new(view?, frame.projection, self.stage.room_from_stage, self.stage.content)
             .in_viewport((from + to - 1.0) * DVec2::new(1.0, -1.0), 2.0 * (to - from));
         let uniform = CameraUniform {
@@ -209,22 +340,32 @@ impl Renderer {
             sight_from_clip: camera.sight_from_clip(),
             ..frame.uniform
         };
-        self.cameras[eye].write(&self.context.gpu, &uniform);
-        let scissor = (to - from != DVec2::ONE).then(|| [from, to].map(|corner| (corner * size).as_uvec2()));
-        Some(EyeDraw { eye, eye_on_stage: camera.eye_on_stage, scissor })
+        if frame.splats != SplatMode::Alone {
+            self.cameras[eye].write(&self.context.gpu, &uniform);
+        }
+        Some(EyeDraw {
+            eye,
+            camera: self.cameras[eye].group.clone(),
+            clip_from_stage: camera.clip_from_stage,
+            eye_on_stage: camera.eye_on_stage,
+            seen_from: camera.highlights_from,
+            brightness: uniform.brightness,
+            size: frame.targets.size,
+            corners: [from, to],
+        })
     }
 
     fn draw_pass(
-        &self,
+        &mut self,
         encoder: &mut CommandEncoder,
-        &Frame { targets, clear, .. }: &Frame,
+        &Frame { targets, clear, splats, .. }: &Frame,
         eye_draws: &[EyeDraw],
         phase: Phase,
         to: &TextureView,
     ) {
+        let Some([colour, depth]) = &targets.multisampled else { return };
         let store = if phase == Phase::Opaque { StoreOp::Store } else { StoreOp::Discard };
-        let (mut colour, mut depth) =
-            (cleared(&targets.colour.view, Some(to)), cleared_depth(&targets.depth.view, store));
+        let (mut colour, mut depth) = (cleared(&colour.view, Some(to)), cleared_depth(&depth.view, store));
         colour.ops = wgpu::Operations { load: LoadOp::Clear(clear), store };
         if phase == Phase::Transparent {
             colour.ops.load = LoadOp::Load;
@@ -241,19 +382,23 @@ impl Renderer {
         }
         let pipelines = &self.context.pipelines;
         for eye_draw in eye_draws {
-            pass.set_bind_group(0, &self.cameras[eye_draw.eye].group, &[]);
-            eye_draw.scissor.inspect(|&corners| set_scissor(pass, corners));
-            if phase != Phase::Transparent {
-                self.draw_opaque(pass, targets.size());
+            pass.set_bind_group(0, &eye_draw.camera, &[]);
+            if !eye_draw.fills_picture() {
+                eye_draw.scissor(pass, targets.size);
             }
-            if phase != Phase::Opaque {
+            if phase != Phase::Transparent {
+                self.draw_opaque(pass, targets.size);
+            }
+            if let Some(among) = self.splats.as_mut().filter(|_| splats == SplatMode::AmongMeshes) {
+                among.draw_among(&self.context, pass, &self.stage, eye_draw, phase);
+            } else if phase != Phase::Opaque {
                 self.stage.layers().for_each(|layer| layer.draw_transmissive(pass, pipelines));
                 self.stage.layers().for_each(|layer| layer.draw_blended(pass, pipelines, eye_draw.eye_on_stage));
             }
         }
         // WebGL applies the scissor to the resolve as well.
-        if eye_draws.iter().any(|eye_draw| eye_draw.scissor.is_some()) {
-            set_scissor(pass, [UVec2::ZERO, targets.size()]);
+        if eye_draws.iter().any(|eye_draw| !eye_draw.fills_picture()) {
+            pass.set_scissor_rect(0, 0, targets.size.x, targets.size.y);
         }
     }
 
@@ -269,14 +414,4 @@ impl Renderer {
         self.stage.background_sky().inspect(|sky| sky.draw(pass, context));
         self.stage.contact_shadows().for_each(|shadow| shadow.draw(pass, context));
     }
-}
-
-impl Targets {
-    fn size(&self) -> UVec2 {
-        UVec2::new(self.colour.texture.width(), self.colour.texture.height())
-    }
-}
-
-fn set_scissor(pass: &mut RenderPass, [from, to]: [UVec2; 2]) {
-    pass.set_scissor_rect(from.x, from.y, to.x - from.x, to.y - from.y);
 }
