@@ -3,11 +3,13 @@
 mod clock;
 mod download;
 mod files;
+mod lazy;
 mod listener;
 
 pub use clock::CaptureClock;
 pub use download::{Progress, download, finish_download};
 pub use files::{address, forget_modules, load_module, set_files, start_worker};
+pub use lazy::Lazy;
 pub use listener::Listener;
 
 use js_sys::{Function, Promise, Reflect};

@@ -5,10 +5,11 @@
 mod device;
 mod model;
 mod pace;
+mod parts;
 
 use js_sys::Function;
-use oriel_browser::log_panics;
-use oriel_render::{Change, Renderer};
+use oriel_browser::{lazy, log_panics};
+use oriel_render::{Change, Renderer, SplatRenderer, splat_renderer};
 use oriel_scene::Order;
 use wasm_bindgen::prelude::*;
 use web_sys::HtmlCanvasElement;
@@ -16,6 +17,7 @@ use web_sys::HtmlCanvasElement;
 use device::OwnedDevice;
 use model::Description;
 use pace::Pace;
+use parts::Part;
 
 const OUT_OF_DATE: &str = "The painter is out of date. Reload the page.";
 
@@ -25,6 +27,7 @@ const BACKEND: wgpu::Backends =
 #[wasm_bindgen]
 pub struct Painter {
     renderer: Renderer,
+    splats: Part<fn(&wgpu::Adapter) -> SplatRenderer>,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
     adapter: wgpu::Adapter,
@@ -34,9 +37,14 @@ pub struct Painter {
     longest_side: u32,
 }
 
-/// Takes over `canvas`. `on_lost` is called if the device is lost, or is found to be unusable.
+/// Takes over `canvas`. `on_lost` is called if the device is lost, or is found to be unusable. `on_problem` is told
+/// why a part of the painter has not come, and with `undefined` when it has after all.
 #[wasm_bindgen]
-pub async fn open(canvas: HtmlCanvasElement, on_lost: Function) -> Result<Painter, String> {
+pub async fn open(
+    canvas: HtmlCanvasElement,
+    on_lost: Function,
+    on_problem: Option<Function>,
+) -> Result<Painter, String> {
     log_panics();
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
         backends: BACKEND,
@@ -61,7 +69,8 @@ pub async fn open(canvas: HtmlCanvasElement, on_lost: Function) -> Result<Painte
     let pace = Pace::new(adapter.get_info().device_type == wgpu::DeviceType::Cpu);
     let renderer = Renderer::new(gpu.device.clone(), gpu.queue.clone(), configuration.format);
     let longest_side = gpu.device.limits().max_texture_dimension_2d;
-    Ok(Painter { renderer, surface, configuration, adapter, gpu, pace, longest_side })
+    let splats = Part::new(lazy!("split", splats, fn(&wgpu::Adapter) -> SplatRenderer, splat_renderer), &on_problem);
+    Ok(Painter { renderer, splats, surface, configuration, adapter, gpu, pace, longest_side })
 }
 
 #[wasm_bindgen]
@@ -98,8 +107,10 @@ impl Painter {
     pub fn draw(&mut self, order: &[u8]) -> Result<Option<bool>, String> {
         let order: Order = postcard::from_bytes(order).map_err(|_| OUT_OF_DATE)?;
         self.gpu.device.poll(wgpu::PollType::Poll).ok();
-        if self.renderer.wants_splats() {
-            self.renderer.add_splats(oriel_render::splat_renderer(&self.adapter));
+        if self.renderer.wants_splats()
+            && let Some(splat_renderer) = self.splats.get()
+        {
+            self.renderer.add_splats(splat_renderer(&self.adapter));
         }
         let change = self.renderer.prepare(&order, self.pace.timing());
         if matches!(change, Change::Nothing | Change::Pending) || !self.pace.allows(change) {

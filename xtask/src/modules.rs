@@ -68,7 +68,12 @@ pub const MODULES: [Module; 12] = [
 ];
 
 /// Each is split where its own feature says: the linker would keep the site's parts in the element, too.
-const SPLIT: [(&str, &str); 2] = [("page", "oriel/split-page"), ("element", "oriel/split-element")];
+const SPLIT: [(&str, &str); 4] = [
+    ("page", "oriel/split-page"),
+    ("element", "oriel/split-element"),
+    ("painter", "oriel-painter/split"),
+    ("painter-webgl", "oriel-painter/split"),
+];
 
 /// For wasm-opt. Gzip sees only 32 kB back, and sorting by name puts each generic function's copies within that.
 const PACK: [&str; 4] =
@@ -113,7 +118,7 @@ fn compile(shell: &Shell, profile: Profile, run: &[&Module]) -> Result<()> {
     let mut arguments = vec!["build", "--target", WASM, "--profile", profile.name()];
     arguments.extend(MODULES.iter().flat_map(|module| ["--package", module.package]));
     let alike = MODULES.iter().filter(|module| module.is_second(profile) == run[0].is_second(profile));
-    let features = alike.filter_map(|module| module.feature.or(module.split(profile)));
+    let features = alike.flat_map(|module| [module.feature, module.split(profile)]).flatten();
     arguments.extend(features.flat_map(|name| ["--features", name]));
     arguments.extend(run.iter().flat_map(|module| ["--bin", module.name]));
     shell.run("cargo", &arguments).map_err(|_| anyhow!("the site's modules did not compile"))

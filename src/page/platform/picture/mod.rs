@@ -169,9 +169,11 @@ async fn open(picture: Weak<Shared>, attempts: Vec<(Backend, f64)>) {
         if delay_ms > 0.0 {
             sleep(delay_ms).await;
         }
-        let Some(forced) = picture.upgrade().map(|shared| shared.forced) else { return };
+        let Some((forced, inbox)) = picture.upgrade().map(|shared| (shared.forced, shared.inbox.clone())) else {
+            return;
+        };
         let loser = picture.clone();
-        let opened = Painter::open(backend, move || loser.upgrade().iter().for_each(Shared::recover)).await;
+        let opened = Painter::open(backend, inbox, move || loser.upgrade().iter().for_each(Shared::recover)).await;
         let Some(shared) = picture.upgrade() else { return };
         match opened {
             Ok(painter) => {

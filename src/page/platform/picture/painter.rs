@@ -7,18 +7,20 @@ use glam::DVec3;
 use js_sys::Promise;
 use oriel_browser::{Listener, forget_modules, load_module, message, now, property};
 use oriel_scene::{Hit, Order};
-use oriel_session::parameters::Backend;
+use oriel_session::{Input, Topic, parameters::Backend};
 use oriel_space::Pose;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Element, Event};
+
+use crate::platform::Inbox;
 
 #[wasm_bindgen]
 extern "C" {
     /// What `src/painter` exports.
     type Module;
     #[wasm_bindgen(method)]
-    fn open(this: &Module, canvas: &Element, on_lost: &JsValue) -> Promise;
+    fn open(this: &Module, canvas: &Element, on_lost: &JsValue, on_problem: &JsValue) -> Promise;
 
     type Remote;
     #[wasm_bindgen(method, catch, js_name = keepModel)]
@@ -82,7 +84,7 @@ pub struct Painter {
 
 impl Painter {
     /// Each gets a new canvas, since a canvas keeps the first kind of context that it was asked for.
-    pub async fn open(backend: Backend, on_lost: impl Fn() + 'static) -> Result<Self, Failure> {
+    pub async fn open(backend: Backend, inbox: Inbox, on_lost: impl Fn() + 'static) -> Result<Self, Failure> {
         let window = web_sys::window().ok_or(Failure::Graphics)?;
         let name = match backend {
             Backend::WebGpu if property(&window.navigator(), "gpu").is_falsy() => return Err(Failure::Graphics),
@@ -102,7 +104,9 @@ impl Painter {
         let on_context_lost = on_lost.clone();
         let context_lost = Listener::new(&canvas, "webglcontextlost", move |_: Event| on_context_lost());
         let on_device_lost = Closure::<dyn Fn()>::new(move || on_lost()).into_js_value();
-        let remote = JsFuture::from(module.open(&canvas, &on_device_lost)).await.map_err(|thrown| {
+        let report = move |problem| inbox(Input::Problem(Topic::Graphics, problem));
+        let on_problem = Closure::<dyn Fn(Option<String>)>::new(report).into_js_value();
+        let remote = JsFuture::from(module.open(&canvas, &on_device_lost, &on_problem)).await.map_err(|thrown| {
             web_sys::console::info_1(&format!("{name}: {}", message(&thrown)).into());
             Failure::Graphics
         })?;
