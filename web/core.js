@@ -54,7 +54,7 @@ export class Base extends Element {
     return JSON.parse(this.#core.rig());
   }
 
-  /** @param {string | URL | File | import("./types.js").Rig} source */
+  /** @param {string | URL | File | File[] | FileList | import("./types.js").Rig} source */
   loadRig(source) {
     return this.#core.loadRig(source);
   }

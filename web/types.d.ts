@@ -138,7 +138,8 @@ export interface Methods {
   state(): State;
   /** As it would be saved. */
   rig(): Rig;
-  loadRig(source: string | URL | File | Rig): Promise<void>;
+  /** A rig file, an SGCT configuration or a zip. A list of files has one of those, and its meshes and masks. */
+  loadRig(source: string | URL | File | File[] | FileList | Rig): Promise<void>;
   /** The eyes are now this far from the camera, in a straight line. */
   calibrateDistance(metres: number): Promise<void>;
   /** Finds the lens while the user turns the camera back and forth. `rig().cameras[0].lens` then has it. */
@@ -188,7 +189,25 @@ export type Tracking = Listens &
 export interface Rig {
   version: 1;
   name?: string;
-  screens: (Corners & { guess?: boolean; joint?: string; viewers?: string[] })[];
+  screens: (Corners & {
+    guess?: boolean;
+    joint?: string;
+    viewers?: string[];
+    eye?: "left" | "right";
+    radius?: number;
+    arc?: number;
+    dome?: { projection?: "fisheye" | "equirectangular"; fov?: number; tilt?: number };
+    window?: string;
+    viewport?: [left: number, bottom: number, width: number, height: number];
+    warp?: { corners?: [Vec2, Vec2, Vec2, Vec2]; grid?: Vec2[][]; mesh?: string };
+    blend?: {
+      gamma?: number;
+      edges?: { left?: number; right?: number; bottom?: number; top?: number };
+      blackLevel?: number;
+      mask?: string;
+      blackMask?: string;
+    };
+  })[];
   joints?: Joint[];
   chain?: { rows: Link[][]; jointed?: boolean };
   notes?: string[];

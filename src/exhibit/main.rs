@@ -72,7 +72,7 @@ pub async fn open_exhibit(request: JsValue) -> Result<Option<String>, String> {
     resolve((exhibit, package), None, &name, property(&request, "owner")).await.map(Some)
 }
 
-/// `{ items, bundles, rig }` to a file: with a rig, a zip.
+/// `{ items, bundles, rig, rigZip }` to a file: with a rig, a zip. `rigZip` has its meshes and masks, if there are any.
 #[wasm_bindgen(js_name = saveExhibit)]
 pub async fn save_exhibit(request: JsValue) -> Result<Blob, String> {
     let mut items: Vec<Value> = serde_json::from_str(&text(&request, "items")).map_err(|error| error.to_string())?;
@@ -90,7 +90,11 @@ pub async fn save_exhibit(request: JsValue) -> Result<Blob, String> {
     }
     let panorama =
         |address: &str| Some((name_in(address).into(), panoramas.iter().find(|it| it.0 == address)?.1.clone()));
-    blob_of(&oriel_exhibit::write(items, &models, rig.as_deref(), &panorama))
+    let written = oriel_exhibit::write(items, &models, rig.as_deref(), &panorama);
+    let Ok(rig_zip) = property(&request, "rigZip").dyn_into::<Blob>() else { return blob_of(&written) };
+    let mut files = unpack(written)?;
+    files.extend(unpack(bytes_of(&rig_zip).await?)?.into_iter().filter(|(path, _)| !path.ends_with(".json")));
+    blob_of(&oriel_exhibit::zip(files.iter().map(|(path, bytes)| (path.as_str(), &bytes[..]))))
 }
 
 /// `{ address }` to the text that is there, or was when it could last be fetched.
@@ -151,10 +155,13 @@ async fn resolve(opened: (Exhibit, Package), base: Option<&str>, name: &str, own
     let rig = match &exhibit.rig {
         None => None,
         Some(Value::String(address)) => Some(match inside(address) {
-            Some((_, bytes)) => make(bytes)?,
-            None => make(&kept::fetch(&outside(address)?, Ok).await?)?,
+            Some((_, bytes)) => make(&package.rig(bytes))?,
+            // Its meshes and masks are looked for beside the address after the `#`.
+            None => make(&kept::fetch(&outside(address)?, Ok).await?)? + "#" + &outside(address)?,
         }),
-        Some(rig) => Some(make(rig.to_string().as_bytes())?),
+        Some(rig) => {
+            Some(make(&package.rig(rig.to_string().as_bytes()))? + &base.map_or(String::new(), |it| format!("#{it}")))
+        }
     };
     MADE.with_borrow_mut(|all| {
         all.extract_if(.., |(other, _)| *other == owner).for_each(|(_, old)| _ = Url::revoke_object_url(&old));

@@ -9,6 +9,7 @@ use js_sys::{Date, Function, Math};
 use litemap::LiteMap;
 use oriel_browser::{Listener, now};
 use oriel_link::WindowId;
+use oriel_rigstore::Keeping;
 use oriel_session::{
     Effect, Input, Now, RequestId, Session,
     content::ContentEffect,
@@ -33,7 +34,7 @@ use crate::platform::{
     models::{self, Models},
     picture::Picture,
     place::{self, Place},
-    rigs::RigSource,
+    rigs::{self, RigSource},
     sensors::Sensors,
     storage,
     tabs::Tabs,
@@ -179,8 +180,9 @@ impl App {
     pub fn load_rig(&self, source: RigSource) -> impl Future<Output = Result<Option<String>, String>> + use<> {
         let (ticket, app) = (self.act(Session::start_rig_load), self.me.upgrade());
         let by_script = matches!(source, RigSource::Json(_));
+        let keeping = Keeping { stores: !self.session().rig_is_given(), copies: false };
         async move {
-            let (rig, extras) = (source.read().await?, extras::code().load().await?);
+            let (rig, extras) = (source.read(keeping).await?, extras::code().load().await?);
             app.map_or(Ok(None), |app| app.act(|session| (extras.load_rig)(session, ticket, rig, by_script)))
         }
     }
@@ -279,7 +281,8 @@ impl App {
         }
         let order = self.with_picker(|picker| self.session.borrow_mut().frame(time_ms, picker, &pads, clock()));
         if let (Some(order), Some(picture)) = (order, &*self.picture.borrow()) {
-            let drew = !self.session().awaits_first_model() && picture.draw(&order);
+            let awaits = self.session().awaits_first_model() || self.session().awaits_rig_files();
+            let drew = !awaits && picture.draw(&order);
             self.session.borrow_mut().finish_frame(drew, picture.is_current());
         }
         self.run_effects();
@@ -332,13 +335,10 @@ impl App {
                 }
             }
             Effect::FetchRig(ticket, url) => {
-                let keeps = self.session().keeps_files();
-                spawn_local(async move {
-                    let kept = if keeps { exhibits::fetch_text(&url).await } else { None };
-                    let rig = kept.map_or(RigSource::Url(url), RigSource::Json).read().await;
-                    inbox(Input::GivenRig(ticket, Box::new(rig)));
-                });
+                let rig = RigSource::Url(url).read(Keeping { stores: false, copies: self.session().keeps_files() });
+                spawn_local(async move { inbox(Input::GivenRig(ticket, Box::new(rig.await))) });
             }
+            Effect::RigFile(effect) => rigs::run(effect, inbox),
             Effect::FetchExhibit(ticket, url) => {
                 let owner = self.exhibit_owner();
                 spawn_local(async move { inbox(Input::Exhibit(ticket, exhibits::fetch(&url, &owner).await)) });
@@ -396,8 +396,8 @@ impl App {
     fn show_models(&self) {
         if let Some(picture) = &*self.picture.borrow() {
             let session = self.session();
-            let shown = session.content().for_painter().map(|(id, meshes)| (id, models::value(meshes)));
-            picture.set_models(shown.collect());
+            let shown = session.content().for_painter().chain(session.rig_files_for_painter());
+            picture.set_models(shown.map(|(id, meshes)| (id, models::value(meshes))).collect());
         }
     }
 }

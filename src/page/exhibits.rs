@@ -7,7 +7,7 @@ use web_sys::File;
 
 use crate::{
     app::App,
-    platform::{exhibits, models},
+    platform::{exhibits, models, rigs},
 };
 
 impl App {
@@ -21,7 +21,7 @@ impl App {
     pub async fn save_exhibit(&self, as_zip: bool) -> Result<JsValue, String> {
         let gather = |session: &Session| {
             let bundles: Vec<_> = session.content().models().iter().map(|model| model.bundle.clone()).collect();
-            (session.items_json(), bundles, as_zip.then(|| session.room().rig.to_json()))
+            (session.items_json(), bundles, as_zip.then(|| session.room().rig.clone()))
         };
         let (items, bundles, rig) = gather(&self.session());
         let blobs = Array::new();
@@ -30,7 +30,11 @@ impl App {
                 &models::blob_of(bundle).await.ok_or("There is not enough memory for the models' files.")?.into(),
             );
         }
-        exhibits::save(items, blobs, rig).await
+        let rig_zip = match rig.clone().filter(|rig| !rig.files().is_empty()) {
+            Some(rig) => (rigs::store().load().await?.export)(rig).await?,
+            None => JsValue::NULL,
+        };
+        exhibits::save(items, blobs, rig.map(|rig| rig.to_json()), rig_zip).await
     }
 
     pub(crate) fn exhibit_owner(&self) -> String {

@@ -48,6 +48,14 @@ impl Package {
         })
     }
 
+    /// This rig file as it is or, if any of its meshes and masks are here, in one zip with those.
+    pub fn rig(&self, bytes: &[u8]) -> Vec<u8> {
+        let Ok(rig) = oriel_space::Rig::read(bytes) else { return bytes.into() };
+        let files: Vec<_> = rig.files().into_iter().filter_map(|(_, path)| self.find(path)).collect();
+        let beside = files.iter().map(|(path, bytes)| (path.as_str(), &bytes[..]));
+        if files.is_empty() { bytes.into() } else { zip([("rig.json", bytes)].into_iter().chain(beside)) }
+    }
+
     /// One zip for the loader: this model, and whatever lies beside or beneath it that is not another model.
     pub fn model(&self, (own, bytes): &File) -> Vec<u8> {
         let is_model = |path: &str| MODEL_ENDINGS.iter().any(|ending| path.to_lowercase().ends_with(ending));

@@ -8,6 +8,7 @@ pub enum Topic {
     Graphics,
     Parameters,
     Rig,
+    RigFiles,
     Screen,
     Tracker,
     Hub,

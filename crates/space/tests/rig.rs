@@ -2,6 +2,7 @@ use oriel_space::Rig;
 use serde_json::{Value, json};
 
 const SAMPLE: &str = include_str!("samples/rig-v1.json");
+const PROJECTORS: &str = include_str!("samples/rig-v1-projectors.json");
 
 /// JSON with every number as a float, so that 1 and 1.0 compare equal.
 fn floats(json: Value) -> Value {
@@ -25,9 +26,51 @@ fn read_with(pointer: &str, value: Value) -> Result<Rig, String> {
 
 #[test]
 fn a_version_1_file_opens_whole() {
-    let rig = Rig::read(SAMPLE.as_bytes()).unwrap();
-    assert_eq!(parsed(&rig.to_json()), parsed(SAMPLE));
-    assert_eq!(rig.unknown_fields(), [""; 0]);
+    for sample in [SAMPLE, PROJECTORS] {
+        let rig = Rig::read(sample.as_bytes()).unwrap();
+        assert_eq!(parsed(&rig.to_json()), parsed(sample));
+        assert_eq!((rig.unknown_fields(), rig.remarks()), (vec![], rig.notes));
+    }
+}
+
+#[test]
+fn an_impossible_curve_warp_or_blend_is_refused_by_its_field() {
+    let cases = [
+        ("0/radius", json!(0.9), "radius of 0.9 m is less than half the distance between its corners, 1.0000 m"),
+        ("0/radius", json!(0), "A flat screen has no radius"),
+        ("0/radius", json!(1500), "divide by 1000"),
+        ("0/radius", json!("1500R"), "screens[0].radius: it must be a number"),
+        ("2/arc", json!(400), "arc is 400"),
+        ("2/radius", Value::Null, "an arc but no radius"),
+        ("3/dome/fov", json!(0), "dome.fov is 0"),
+        ("3/dome/projection", json!("mercator"), "there is no \"mercator\""),
+        ("0/eye", json!("both"), "screens[0].eye: there is no \"both\""),
+        ("0/viewport", json!([0, 0, 0, 1]), "covers none of the canvas"),
+        ("0/viewport", json!([0, 0, 1920, 1080]), "viewport has the number 1920"),
+        ("0/warp/corners", json!([[0, 0], [1, 0], [0, 1], [1, 1]]), "warp.corners cross"),
+        ("0/warp/corners", json!([[0, 0], [1, 0], [0.3, 0.3], [0, 1]]), "bend inward"),
+        ("0/warp/corners", json!([[0, 0], [0, 0], [0, 0], [0, 0]]), "lie in a line"),
+        ("0/warp/corners", json!([[0, 0], [1920, 0], [1920, 1080], [0, 1080]]), "not pixels"),
+        ("0/warp/corners", json!([[0, 0], [1, 0], [1, 1]]), "warp.corners: it must be a list of 4 pairs"),
+        ("0/warp/grid", json!([[[0, 0], [0, 0]]]), "warp.grid is 2 × 1"),
+        ("0/warp/grid/1", json!([[0, 0], [0, 0]]), "warp.grid[1] has 2 points, but the first row has 3"),
+        ("0/warp/mesh", json!(" "), "mesh or mask is empty"),
+        ("0/blend/gamma", json!(0), "blend.gamma is 0"),
+        ("0/blend/blackLevel", json!(5), "blend.blackLevel is 5"),
+        ("0/blend/edges/left", json!(200), "width is 200"),
+    ];
+    for (pointer, value, expected) in cases {
+        let mut json = parsed(PROJECTORS);
+        *json["screens"].pointer_mut(&format!("/{pointer}")).unwrap() = value;
+        let error = Rig::read(json.to_string().as_bytes()).unwrap_err().0;
+        assert!(error.contains(expected), "{pointer}: {error}");
+    }
+    let mut rig = Rig::read(PROJECTORS.as_bytes()).unwrap();
+    rig.screens[0].warp.as_mut().unwrap().corners.as_mut().unwrap()[2].x = f64::NAN;
+    assert!(rig.check().unwrap_err().0.contains("warp.corners has the number NaN"));
+
+    let slip = Rig::read(PROJECTORS.replace("blackLevel", "blacklevel").as_bytes()).unwrap().remarks();
+    assert_eq!(slip, ["The rig's “screens[0].blend.blacklevel” has no effect. Did you mean “blackLevel”?"]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ use js_sys::{Array, JSON};
 use oriel_browser::{message, property};
 use oriel_session::{ViewRequest, content::ModelSource};
 use wasm_bindgen::{JsCast, JsValue};
+use web_sys::File;
 
 use crate::platform::{models, rigs::RigSource};
 
@@ -17,17 +18,27 @@ fn is_file(source: &JsValue) -> bool {
     property(source, "arrayBuffer").is_function() && property(source, "name").is_string()
 }
 
+/// None, unless it is a file or a list of nothing else.
+fn files(source: &JsValue) -> Vec<File> {
+    let items = match source {
+        _ if is_file(source) => vec![source.clone()],
+        _ if source.is_object() => Array::from(source).to_vec(),
+        _ => Vec::new(),
+    };
+    if items.iter().all(is_file) { items.into_iter().map(File::unchecked_from_js).collect() } else { Vec::new() }
+}
+
 pub fn rig_source(source: JsValue) -> Result<RigSource, String> {
     match address(&source) {
         Some(text) if text.trim_start_matches(['\u{FEFF}', ' ', '\r', '\n', '\t']).starts_with('{') => {
             Ok(RigSource::Json(text))
         }
         Some(url) => Ok(RigSource::Url(url)),
-        None if is_file(&source) => Ok(RigSource::File(source.unchecked_into())),
+        None if !files(&source).is_empty() => Ok(RigSource::Files(files(&source))),
         None if source.is_object() => JSON::stringify(&source)
             .map(|json| RigSource::Json(json.into()))
             .map_err(|thrown| format!("The rig is not plain data: {}", message(&thrown))),
-        None => Err("loadRig takes an address, a File or a rig object.".into()),
+        None => Err("loadRig takes an address, a File, a list of Files or a rig object.".into()),
     }
 }
 
@@ -35,12 +46,8 @@ pub fn model_source(source: JsValue) -> Result<ModelSource, String> {
     if let Some(url) = address(&source) {
         return Ok(ModelSource::Url(url));
     }
-    let items = match source {
-        _ if is_file(&source) => vec![source],
-        _ if source.is_object() => Array::from(&source).to_vec(),
-        _ => Vec::new(),
-    };
-    if items.is_empty() || !items.iter().all(is_file) {
+    let items = files(&source);
+    if items.is_empty() {
         return Err("loadModel takes an address or a list of one or more Files.".into());
     }
     Ok(models::files(&items))

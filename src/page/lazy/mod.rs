@@ -4,6 +4,17 @@ pub mod view;
 
 pub use oriel_browser::{Lazy, lazy};
 
+/// As [`lazy!`], for a part that both modules have.
+macro_rules! lazy_in_both {
+    ($part:ident, $type:ty, $value:expr) => {{
+        #[cfg(feature = "split-page")]
+        let lazy = $crate::lazy::lazy!("split-page", $part, $type, $value);
+        #[cfg(not(feature = "split-page"))]
+        let lazy = $crate::lazy::lazy!("split-element", $part, $type, $value);
+        lazy
+    }};
+}
+
 /// `lazy_view!(settings, |ui: Ui| stereo(ui))` is the view `stereo(ui)`, whose code is in the part `settings`.
 ///
 /// The arguments are the caller's variables of those names, and are cloned. The body can use no other. The first
@@ -17,4 +28,4 @@ macro_rules! lazy_view {
     };
 }
 
-pub(crate) use lazy_view;
+pub(crate) use {lazy_in_both, lazy_view};

@@ -29,8 +29,9 @@ pub async fn open(files: &[File], owner: &str) -> Option<Result<String, String>>
 }
 
 /// `blobs` are the models' bundles. It gives a blob: with a rig a zip, and otherwise the exhibit file alone.
-pub async fn save(items: String, blobs: Array, rig: Option<String>) -> Result<JsValue, String> {
-    call("saveExhibit", &[("items", &items.into()), ("bundles", &blobs), ("rig", &rig.into())]).await
+pub async fn save(items: String, blobs: Array, rig: Option<String>, rig_zip: JsValue) -> Result<JsValue, String> {
+    call("saveExhibit", &[("items", &items.into()), ("bundles", &blobs), ("rig", &rig.into()), ("rigZip", &rig_zip)])
+        .await
 }
 
 /// The text at an address, or what was kept of it.

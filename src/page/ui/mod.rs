@@ -4,11 +4,13 @@
 mod context;
 mod control;
 mod controls;
+mod download;
 mod focus;
 mod measure;
 mod monitors;
 mod panels;
 mod patterns;
+mod rig_files;
 mod undo;
 
 use std::rc::Rc;

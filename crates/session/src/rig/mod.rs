@@ -5,9 +5,11 @@
 
 mod edition;
 mod fields;
+mod files;
 pub mod layout;
 mod merge;
 mod room;
+mod spread;
 mod tree;
 
 use std::rc::Rc;
@@ -16,6 +18,8 @@ use oriel_space::{Rig, rig::Screen};
 
 pub(crate) use edition::Edition;
 pub use edition::Origin;
+pub(crate) use files::RigFiles;
+pub use files::{FileEffect, FileEvent, LARGEST_RIG_FILE, Opened, content_name, is_content_name, short_name};
 pub(crate) use merge::Replica;
 pub use room::Room;
 pub(crate) use room::turn_with_page;

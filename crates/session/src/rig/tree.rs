@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::{
     fields::{self, item_key, keyed, listed},
-    layout,
+    layout, spread,
 };
 use crate::json;
 
@@ -83,6 +83,7 @@ impl KeyedRig<'_> {
                 item.retain(|field, _| !CORNERS.contains(&field.as_str()));
                 item.extend(POSE.into_iter().zip(pose_numbers(screen)).map(|(field, it)| (field.into(), it.into())));
                 item.extend(shape.clone());
+                spread::spread(item);
             }
         }
         if let Some(chain) = self.chain() {
@@ -160,6 +161,7 @@ pub fn assemble(tree: &Value, sources: &[&KeyedRig]) -> Option<(Rig, Keys)> {
         let numbers = |screen: &Screen| json!([pose_numbers(screen), screen.glass().size]);
         let (wanted, mut known) = (numbers(&screen), sources.iter().flat_map(|source| &source.rig.screens));
         let corners = known.find(|known| fields::same(&numbers(known), &wanted)).unwrap_or(&screen).corners();
+        spread::join(item);
         let fields = item.as_object_mut()?;
         fields.retain(|field, _| !POSE.contains(&field.as_str()) && !SHAPE.contains(&field.as_str()));
         fields.extend(CORNERS.into_iter().zip(corners).map(|(field, corner)| (field.into(), json::value(&corner))));

@@ -9,7 +9,13 @@ use oriel_link::{Peer, WindowId};
 use oriel_space::{Lens, Rig, Sample};
 
 use super::{Effect, HubNews, Session};
-use crate::{parameters::Tracker, peers::ConnectionId, poses::SensorEvent, rig::Edition, tracking::CameraEvent};
+use crate::{
+    parameters::Tracker,
+    peers::ConnectionId,
+    poses::SensorEvent,
+    rig::{Edition, FileEvent},
+    tracking::CameraEvent,
+};
 
 type Edit = Box<[Edition; 2]>;
 type Outcome<T> = Result<T, String>;
@@ -24,6 +30,8 @@ pub struct Extras {
     pub(super) commit: fn(&mut Session, Edition) -> Outcome<Option<Edit>>,
     pub(super) record_edit: fn(&mut Session, Edit),
     pub(super) take_shared_rig: fn(&mut Session),
+    pub(super) hear_rig_file: fn(&mut Session, FileEvent),
+    advance_rig_files: fn(&mut Session),
     pub(super) connect: fn(&mut Session, ConnectionId, Peer),
     pub(super) hear_hub: fn(&mut Session, HubNews),
     pub(super) hear_camera: fn(&mut Session, CameraEvent),
@@ -41,6 +49,8 @@ pub static EXTRAS: Extras = Extras {
     commit: Session::commit,
     record_edit: Session::record_edit,
     take_shared_rig: Session::take_shared_rig,
+    hear_rig_file: Session::hear_rig_file,
+    advance_rig_files: Session::advance_rig_files,
     connect: Session::connect,
     hear_hub: Session::hear_hub,
     hear_camera: Session::hear_camera,
@@ -111,6 +121,7 @@ impl Session {
         if self.deferred.has_unheard_rig && !self.deferred.has_unread_store {
             self.take_or_defer_shared_rig();
         }
+        (extras.advance_rig_files)(self);
         (extras.advance_measuring)(self);
     }
 

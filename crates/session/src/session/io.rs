@@ -12,6 +12,7 @@ use crate::{
     parameters::{Backend, Embedding, Parameters},
     peers::{ConnectionId, LinkEffect},
     poses::SensorEvent,
+    rig::{FileEffect, FileEvent},
     tracking::{CameraEffect, CameraEvent, HubState},
 };
 
@@ -37,6 +38,7 @@ pub enum Input {
     SetAside,
     /// Answers [`Effect::FetchRig`].
     GivenRig(u64, Box<Result<Rig, String>>),
+    RigFile(Box<FileEvent>),
     /// Answers [`Effect::FetchExhibit`], with the JSON of a [`Show`](crate::exhibit::Show).
     Exhibit(u64, Result<String, String>),
     Tick,
@@ -118,6 +120,7 @@ pub enum Effect {
     /// A ticket, and an address.
     FetchRig(u64, String),
     FetchExhibit(u64, String),
+    RigFile(FileEffect),
     /// Whether to keep the screen on, for a kiosk.
     StayAwake(bool),
     /// Set or remove a parameter of the site's address, so that a reload finds the window as it is.

@@ -17,6 +17,7 @@ mod moving;
 mod outside;
 mod pointing;
 mod presenting;
+mod rig_files;
 mod room;
 mod state;
 mod stereo;
@@ -45,7 +46,7 @@ use crate::{
     peers::Peers,
     poses::Poses,
     problems::{Problems, Topic},
-    rig::{RigOwner, Room},
+    rig::{RigFiles, RigOwner, Room},
     settings::Settings,
     tracking::{Calibrations, Camera, CameraEvent, Election, Markers, Outside, Watch},
     world::{Gestures, World},
@@ -66,6 +67,7 @@ pub struct Session {
     rig: RigOwner,
     room: Rc<Room>,
     rig_loads: room::RigLoads,
+    rig_files: RigFiles,
     editing: editing::Editing,
     history: History,
     /// The one that is used, by this window or by the one that it follows.
@@ -126,6 +128,7 @@ impl Session {
             rig: RigOwner::default(),
             room: Rc::default(),
             rig_loads: Default::default(),
+            rig_files: RigFiles::default(),
             editing: Default::default(),
             history: History::default(),
             tracker: None,
@@ -177,6 +180,7 @@ impl Session {
             Input::Saved(outcome) => self.take_saved(outcome),
             Input::SetAside => self.rig.store.release(),
             Input::GivenRig(ticket, rig) => self.take_given_rig(ticket, *rig),
+            Input::RigFile(event) => self.extras().map_or((), |it| (it.hear_rig_file)(self, *event)),
             Input::Exhibit(ticket, show) => self.take_exhibit(ticket, show),
             Input::Tick => {
                 self.tick();

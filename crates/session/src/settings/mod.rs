@@ -8,7 +8,10 @@ mod store;
 use std::collections::BTreeMap;
 
 use oriel_scene::{BuiltIn, Fill};
-use oriel_space::{Pose, Unit, rig::Other};
+use oriel_space::{
+    Pose, Unit,
+    rig::{Other, rename_foreign_fields},
+};
 use serde::{Deserialize, Serialize};
 
 pub use crate::parameters::Tool;
@@ -93,12 +96,15 @@ impl Settings {
     /// The error completes "The settings stored in this browser …".
     pub fn read(text: &str) -> Result<Self, String> {
         let damaged = |cause: &dyn std::fmt::Display| format!("are damaged ({cause})");
-        let json = json::parse(text).map_err(|_| damaged(&"they are cut short, or are not Oriel's"))?;
+        let mut json = json::parse(text).map_err(|_| damaged(&"they are cut short, or are not Oriel's"))?;
         match json["version"].as_u64() {
             Some(VERSION) => {}
             Some(version) if version > VERSION => return Err("are from a newer version of Oriel".into()),
             _ => return Err(damaged(&"they have no version")),
         }
+        json.pointer_mut("/measurements/rig").into_iter().for_each(rename_foreign_fields);
+        let others = json.pointer_mut("/measurements/rigs").and_then(|rigs| rigs.as_array_mut());
+        others.into_iter().flatten().for_each(rename_foreign_fields);
         let mut settings: Self = serde_json::from_value(json).map_err(|_| damaged(&"a value is of the wrong kind"))?;
         settings.measurements.check().map_err(|error| damaged(&error))?;
         settings.other.remove("version");
@@ -124,6 +130,23 @@ mod tests {
         let written = json(&Settings::read(SAMPLE).unwrap().to_json());
         for (field, value) in json(SAMPLE).as_object().unwrap() {
             assert_eq!(&written[field], value, "{field}");
+        }
+    }
+
+    #[test]
+    fn a_stored_field_from_before_its_name_had_a_meaning_is_kept_under_another() {
+        let mut json: serde_json::Value = serde_json::from_str(SAMPLE).unwrap();
+        let screen = serde_json::json!({
+            "name": "wall", "lowerLeft": [0, 0, 0], "lowerRight": [2, 0, 0], "upperLeft": [0, 1, 0],
+            "warp": "left.csv", "radius": 0.01, "window": 3, "_window": "taken", "blend": { "gamma": 2 },
+        });
+        json["measurements"]["rig"]["screens"] = serde_json::json!([screen]);
+        json["measurements"]["rigs"] = serde_json::json!([{ "version": 1, "screens": [screen] }]);
+        let Measurements { rig, rigs, .. } = Settings::read(&json.to_string()).unwrap().measurements;
+        for rig in [&rig, &rigs[0]] {
+            let kept = serde_json::json!({ "_warp": "left.csv", "_radius": 0.01, "_window": "taken", "__window": 3 });
+            assert_eq!(Some(&rig.screens[0].other), kept.as_object());
+            assert_eq!((rig.screens[0].blend.as_ref().unwrap().gamma, rig.notes.len()), (Some(2.0), 3));
         }
     }
 

@@ -10,6 +10,7 @@ mod graph;
 mod measuring;
 mod models;
 mod recognising;
+mod rig_files;
 mod simulation;
 mod storage;
 mod tracking;

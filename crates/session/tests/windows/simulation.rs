@@ -34,6 +34,8 @@ pub struct Machine {
     pub store: Option<String>,
     pub catalogue: Catalogue,
     pub bundles: BTreeMap<u32, Handle>,
+    /// Meshes and masks.
+    pub rig_files: BTreeMap<String, Vec<u8>>,
     /// The addresses that answer 503, and all that have been asked for.
     pub unreachable: BTreeSet<String>,
     pub fetched: Vec<String>,
@@ -379,6 +381,10 @@ impl Simulation {
                 Effect::FetchExhibit(ticket, url) => {
                     let show = self.exhibits.get(&url).cloned().ok_or("503".into());
                     self.later(index, Some(Input::Exhibit(ticket, show)));
+                }
+                Effect::RigFile(effect) => {
+                    let event = crate::rig_files::run(effect, &mut self.machines[window.machine].rig_files);
+                    event.into_iter().for_each(|event| self.later(index, Some(Input::RigFile(Box::new(event)))));
                 }
                 Effect::Address(name, value) => self.set_parameter(index, name, value),
                 Effect::TellHub(message) => window.told_hub.push(message),

@@ -3,6 +3,13 @@
 use glam::{DVec2, Vec2};
 use serde::{Deserialize, Serialize};
 
+/// What a name in a rig stands for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum File {
+    Mesh(Mesh),
+    Mask(Mask),
+}
+
 /// Free triangles. What they leave uncovered is not drawn on.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Mesh {

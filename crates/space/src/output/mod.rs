@@ -12,7 +12,7 @@ use glam::{DVec2, DVec3, dvec2};
 use serde::{Deserialize, Serialize};
 
 pub use blend::{Beam, Blending, MOST_NEIGHBOURS, Overlaps};
-pub use mesh::{Mask, Mesh, MeshVertex};
+pub use mesh::{File, Mask, Mesh, MeshVertex};
 pub use pin::{Pin, grid_offset};
 pub use surface::{Shape, Surface};
 

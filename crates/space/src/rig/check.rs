@@ -4,13 +4,13 @@ use std::ops::RangeInclusive;
 
 use super::{Camera, CameraLens, Rig, RigError, Screen, Viewer};
 
-const MOST_SCREENS: usize = 256;
+pub(super) const MOST_SCREENS: usize = 256;
 
 /// Corners taken with a tape are seldom further out of square than this.
 const SQUARENESS_DEGREES: f64 = 2.0;
 
 /// From a watch to a stadium's screen. A phone in millimetres is longer.
-const SCREEN_SIDE_METRES: RangeInclusive<f64> = 0.005..=100.0;
+pub(super) const SCREEN_SIDE_METRES: RangeInclusive<f64> = 0.005..=100.0;
 
 impl Rig {
     pub fn check(&self) -> Result<(), RigError> {
@@ -66,6 +66,7 @@ impl Rig {
         if (angle - 90.0).abs() > SQUARENESS_DEGREES {
             return Err(format!("its edges meet at {angle:.0}°, not 90°. Check upperLeft."));
         }
+        screen.check_output()?;
         refers("joint", &screen.joint, self.joint_index(&screen.joint), "joints")?;
         if screen.viewers.len() > 2 {
             return Err("it lists more than two viewers.".into());

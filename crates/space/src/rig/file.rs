@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Other, Rig, VERSION, remarks, sgct, typed};
+use super::{Draft, Other, Rig, VERSION, remarks, sgct, typed};
 use crate::decode_text;
 
 /// In bytes.
@@ -13,7 +13,7 @@ pub const LARGEST_FILE: usize = 1 << 20;
 #[error("{0}")]
 pub struct RigError(pub String);
 
-impl Rig {
+impl Draft {
     /// A valid rig from the bytes of a rig file or an SGCT configuration, in any Unicode encoding.
     pub fn read(bytes: &[u8]) -> Result<Self, RigError> {
         if bytes.len() > LARGEST_FILE {
@@ -21,7 +21,10 @@ impl Rig {
         }
         let text = decode_text(bytes).map_err(RigError)?;
         let (json, mut notes) = typed::parse(&text, "rig", "screens").map_err(RigError)?;
-        let mut rig = Self::from_json(json, &mut notes)?;
+        let Self { mut rig, mesh_fits } = match sgct::is_sgct(&json) {
+            true => sgct::read(&json).map_err(|problem| RigError(format!("as an SGCT configuration, {problem}")))?,
+            false => Self { rig: Rig::from_json(json, &mut notes)?, mesh_fits: Vec::new() },
+        };
         for note in notes {
             if !rig.notes.contains(&note) {
                 rig.notes.push(note);
@@ -36,7 +39,14 @@ impl Rig {
         rig.name_the_nameless();
         rig.excuse_centimetres();
         rig.check()?;
-        Ok(rig)
+        Ok(Self { rig, mesh_fits })
+    }
+}
+
+impl Rig {
+    /// As [`Draft::read`], for whoever has no use for its meshes.
+    pub fn read(bytes: &[u8]) -> Result<Self, RigError> {
+        Draft::read(bytes).map(|draft| draft.rig)
     }
 
     pub fn to_json(&self) -> String {
@@ -60,6 +70,18 @@ impl Rig {
         for (list, others) in lists {
             others.into_iter().enumerate().for_each(|(index, other)| add(format!("{list}[{index}]."), other));
         }
+        for (index, screen) in self.screens.iter().enumerate() {
+            let (warp, blend) = (screen.warp.as_ref(), screen.blend.as_ref());
+            let parts = [
+                ("dome", screen.dome.as_ref().map(|dome| &dome.other)),
+                ("warp", warp.map(|warp| &warp.other)),
+                ("blend", blend.map(|blend| &blend.other)),
+                ("blend.edges", blend.and_then(|blend| blend.edges.as_ref()).map(|edges| &edges.other)),
+            ];
+            for (part, other) in parts {
+                other.into_iter().for_each(|other| add(format!("screens[{index}].{part}."), other));
+            }
+        }
         for (index, tracker) in self.trackers.iter().enumerate() {
             add(format!("trackers[{index}]."), &tracker.other);
             for (number, body) in tracker.bodies.iter().enumerate() {
@@ -73,9 +95,6 @@ impl Rig {
     }
 
     fn from_json(mut json: Value, notes: &mut Vec<String>) -> Result<Self, RigError> {
-        if sgct::is_sgct(&json) {
-            return sgct::read(&json).map_err(|problem| RigError(format!("as an SGCT configuration, {problem}")));
-        }
         remarks::mend_required(&mut json, "", notes);
         // The version comes first, since a newer file may differ in any other way.
         match json["version"].as_f64() {
@@ -88,6 +107,8 @@ impl Rig {
         tidy(&mut json);
         serde_path_to_error::deserialize(json).map_err(|error| {
             let problem = typed::reword(&error.inner().to_string());
+            let is_of_pairs = error.path().to_string().ends_with("warp.corners");
+            let problem = if is_of_pairs { problem.replace("4 numbers", "4 pairs") } else { problem };
             match error.path().iter().next() {
                 Some(_) => RigError(format!("{}: {problem}", error.path())),
                 None => RigError(problem),

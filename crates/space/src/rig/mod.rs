@@ -5,8 +5,10 @@
 
 mod camera;
 mod check;
+mod check_output;
 mod edit;
 mod file;
+mod files;
 mod joint;
 mod marker;
 mod outside;
@@ -19,7 +21,9 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 pub use camera::{Camera, CameraLens};
+pub use check_output::rename_foreign_fields;
 pub use file::{LARGEST_FILE, RigError};
+pub use files::{Draft, FileKind, MeshFit};
 pub use joint::Joint;
 pub use marker::{BoardMarker, Family, Marker};
 pub use outside::{Body, Format, OutsideTracker, Sighting};

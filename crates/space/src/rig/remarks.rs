@@ -8,9 +8,16 @@ use super::Rig;
 const IMPLAUSIBLE_SIDE: f64 = 12.0;
 
 /// The fields of each list's items, and of the rig itself.
-const FIELDS: [(&str, &str); 9] = [
+const FIELDS: [(&str, &str); 13] = [
     ("", "version name screens joints chain notes cameras viewers trackers markers"),
-    ("screens", "name lowerLeft lowerRight upperLeft guess joint viewers"),
+    (
+        "screens",
+        "name lowerLeft lowerRight upperLeft guess joint viewers eye radius arc dome window viewport warp blend",
+    ),
+    ("dome", "projection fov tilt"),
+    ("warp", "corners grid mesh"),
+    ("blend", "gamma edges blackLevel mask blackMask"),
+    ("edges", "left right bottom top"),
     ("joints", "name parent position axis angle restingAngle timeline"),
     ("cameras", "name position forward up lens delay"),
     ("lens", "size focal centre distortion source"),
@@ -57,7 +64,9 @@ impl Rig {
     }
 
     fn implausible_screen(&self) -> Option<(&str, f64)> {
-        let mut sides = self.screens.iter().map(|screen| (screen.name.as_str(), screen.glass().size.max_element()));
+        // Planetariums and wrap-around walls are that large.
+        let flat = self.screens.iter().filter(|screen| screen.dome.is_none() && screen.arc.is_none());
+        let mut sides = flat.map(|screen| (screen.name.as_str(), screen.glass().size.max_element()));
         sides.find(|(_, side)| *side >= IMPLAUSIBLE_SIDE)
     }
 }
@@ -114,8 +123,8 @@ fn meant(kind: &str, key: &str) -> Option<&'static str> {
 fn the_fields_are_those_of_the_schema() {
     let schema: Value = serde_json::from_str(include_str!("../../../../web/rig.schema.json")).unwrap();
     for (kind, fields) in FIELDS {
-        let singular =
-            if kind == "lens" { kind.into() } else { kind.replace("ies", "y").trim_end_matches('s').to_owned() };
+        let is_list = !["lens", "edges"].contains(&kind);
+        let singular = if is_list { kind.replace("ies", "y").trim_end_matches('s').to_owned() } else { kind.into() };
         let object = if kind.is_empty() { &schema } else { &schema["definitions"][singular] };
         let mut fields: Vec<_> = fields.split(' ').collect();
         fields.sort();

@@ -38,10 +38,7 @@ pub fn in_dock() -> (View, View) {
 /// Picks a rig file and loads it, and then opens the flow to say what came of that.
 pub fn import_button(label: &'static str) -> View {
     let flow: Flow = use_context();
-    parts::file_button(label, steps::RIG_FILES, move |file| {
-        open_at(flow, Task::Rigs);
-        steps::import_rig(flow, file);
-    })
+    steps::import_button(flow, label, move || open_at(flow, Task::Rigs))
 }
 
 fn open_at(flow: Flow, task: Task) {

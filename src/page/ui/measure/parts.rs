@@ -148,16 +148,27 @@ pub fn other_unit(typed: Signal<String>, bare: Unit) -> String {
 }
 
 pub fn file_button(label: &'static str, accept: &'static str, open: impl Fn(File) + 'static) -> View {
+    files_button(label, accept, false, move |files| files.into_iter().for_each(&open))
+}
+
+pub fn files_button(
+    label: &'static str,
+    accept: &'static str,
+    several: bool,
+    open: impl Fn(Vec<File>) + 'static,
+) -> View {
     let change = move |event: web_sys::Event| {
         let input: HtmlInputElement = controls::target(&event);
-        let file = input.files().and_then(|files| files.get(0));
+        let files: Vec<File> = js_sys::Array::from(&input.files().into()).iter().map(File::unchecked_from_js).collect();
         // Otherwise choosing the same file again, once it is mended, would not count as a change.
         input.set_value("");
-        file.into_iter().for_each(&open);
+        if !files.is_empty() {
+            open(files);
+        }
     };
     let field = create_node_ref();
     let button = controls::button(label, move || field.get().unchecked_into::<HtmlInputElement>().click());
-    view! { (button) input(r#ref=field, r#type="file", hidden=true, aria-label=label, accept=accept, on:change=change) }
+    view! { (button) input(r#ref=field, r#type="file", hidden=true, aria-label=label, accept=accept, multiple=several, on:change=change) }
 }
 
 /// What to do now, with how far along the work is, from 0 to 1.

@@ -6,7 +6,6 @@ use oriel_session::{
     Session, Topic,
     content::{Arrival, ModelSource},
 };
-use oriel_space::{Rig, rig::LARGEST_FILE};
 use sycamore::prelude::*;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
@@ -14,10 +13,7 @@ use web_sys::{DataTransfer, DragEvent, File, HtmlInputElement};
 
 use crate::{
     app::App,
-    platform::{
-        models,
-        rigs::{RigSource, read_file},
-    },
+    platform::models,
     ui::{controls, focus},
 };
 
@@ -169,18 +165,7 @@ async fn open(app: &'static App, mut files: Vec<File>, arrival: Arrival) {
     if app.open_exhibit(&files).await {
         return;
     }
-    let is_loose_json = |file: &File| {
-        let is_in_folder = file.name().contains('/') || property(file, "webkitRelativePath").is_truthy();
-        file.name().to_lowercase().ends_with(".json") && !is_in_folder
-    };
-    if let Some(place) = files.iter().position(is_loose_json) {
-        let bytes = read_file(&files[place], LARGEST_FILE + 1).await.unwrap_or_default();
-        let is_gltf = bytes.windows(11).any(|word| word == b"\"accessors\"");
-        if Rig::read(&bytes).is_ok() || files.len() == 1 && !is_gltf {
-            let problem = app.load_rig(RigSource::File(files.remove(place))).await.err();
-            app.act(|session| session.set_problem(Topic::Rig, problem));
-        }
-    }
+    app.open_rig(&mut files).await;
     if !files.is_empty() {
         app.act(|session| session.open_models(models::files(&files), arrival));
     }

@@ -1,25 +1,22 @@
 //! Taking what is shown elsewhere: as a link, in another page, as a picture or a clip, or as an exhibit.
 
-use oriel_browser::{message, sleep};
+use oriel_browser::message;
 use oriel_session::Session;
 use sycamore::prelude::*;
-use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::spawn_local;
-use web_sys::{HtmlElement, Url};
+use web_sys::Url;
 
 use super::{clip, sheet::Sheet};
 use crate::{
     platform::js::call,
-    ui::{context::Ui, controls, focus},
+    ui::{context::Ui, controls, download, focus},
 };
 
 const LINK: &str = "M8.5 11.5l3-3M9 6l1.6-1.6a3.5 3.5 0 0 1 5 5L14 11M11 14l-1.6 1.6a3.5 3.5 0 0 1-5-5L6 9";
 const CODE: &str = "M7 6l-4 4 4 4M13 6l4 4-4 4";
 const PICTURE: &str = "M3 4h14v12H3zM3 13l4-4 4 4 2-2 4 4M13.5 7.5h.01";
 const DOT: &str = "M3 10a7 7 0 1 0 14 0a7 7 0 1 0-14 0M8 10a2 2 0 1 0 4 0a2 2 0 1 0-4 0";
-
-/// Safari reads a download's address well after the click.
-const KEEP_ADDRESS_MS: f64 = 60_000.0;
 
 pub fn link(ui: Ui) -> View {
     let (app, copied, outcome) = (ui.app, create_signal(String::new()), create_signal(""));
@@ -115,18 +112,6 @@ fn stem(session: &Session) -> String {
 
 /// Downloads a blob, or says why there is none.
 fn save(blob: Result<JsValue, String>, name: &str, refusal: Signal<String>) {
-    let download = |blob: JsValue| {
-        let (address, link) =
-            (Url::create_object_url_with_blob(blob.unchecked_ref())?, document().create_element("a")?);
-        link.set_attribute("href", &address)?;
-        link.set_attribute("download", name)?;
-        link.unchecked_into::<HtmlElement>().click();
-        spawn_local(async move {
-            sleep(KEEP_ADDRESS_MS).await;
-            Url::revoke_object_url(&address).ok();
-        });
-        Ok(())
-    };
-    let outcome = blob.and_then(|blob| download(blob).map_err(|thrown: JsValue| message(&thrown)));
+    let outcome = blob.and_then(|blob| download::save(blob, name));
     refusal.is_alive().then(|| refusal.set(outcome.err().unwrap_or_default()));
 }

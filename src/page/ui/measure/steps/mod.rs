@@ -27,7 +27,7 @@ use super::{
     facts::{self, Fact},
 };
 
-pub(super) use rigs::{RIG_FILES, import as import_rig};
+pub(super) use rigs::import_button;
 
 /// What is done, undone and forgotten as one. A step can have several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,14 +7,15 @@ use web_sys::File;
 
 use super::Task;
 use crate::{
-    platform::rigs::RigSource,
+    platform::rigs::{RigSource, store},
     ui::{
-        controls,
+        controls, download,
         measure::{Flow, Outcome, facts, parts},
     },
 };
 
-pub const RIG_FILES: &str = ".json,.jsonc,.txt,application/json";
+/// A rig or its zip, and the meshes and masks that may be picked with it.
+const RIG_FILES: &str = ".json,.jsonc,.txt,application/json,.zip,.obj,.data,.pfm,.tga,image/*";
 
 pub fn view(flow: Flow) -> View {
     let current = flow.ui.watch(|session| session.room().rig.clone());
@@ -31,10 +32,7 @@ pub fn view(flow: Flow) -> View {
         let lines: Vec<View> = rigs.into_iter().map(|rig| line(flow, rig)).collect();
         view! { ul(class="rigs", aria-label="Your other rigs") { (lines) } }
     };
-    let contents =
-        move || format!("data:application/json,{}", js_sys::encode_uri_component(&(current.with(Rig::to_json) + "\n")));
-    let export = view! { a(class="file", href=contents(), download=format!("{}.json", name.get_clone().unwrap_or("rig".into()))) { "Export" } };
-    let import = parts::file_button("Import", RIG_FILES, move |file| import(flow, file));
+    let (export, import) = (export(flow, current), import_button(flow, "Import", || {}));
     let afresh = controls::button("New rig", move || {
         let gain = "This is a new rig. It still knows the sizes of your monitors and the lenses of your cameras.";
         flow.attempt(|it| switched(gain, it.new_rig()));
@@ -79,10 +77,45 @@ fn switched(gain: &str, kept: Result<Option<String>, String>) -> Outcome {
     Ok(kept?.map_or(gain.into(), |name| format!("{gain} The one before is kept as “{name}”.")))
 }
 
-pub(in crate::ui::measure) fn import(flow: Flow, file: File) {
-    let (gain, before) = (format!("{} is in use.", file.name()), flow.app.session().last_step());
+/// A rig alone is a link to its text. One with meshes or masks is a zip, which is made when it is asked for.
+fn export(flow: Flow, rig: ReadSignal<Rig>) -> View {
+    let is_zip = move || rig.with(|rig| !rig.files().is_empty());
+    let text =
+        move || format!("data:application/json,{}", js_sys::encode_uri_component(&(rig.with(Rig::to_json) + "\n")));
+    let name = move || {
+        format!(
+            "{}.{}",
+            rig.with(|rig| rig.name.clone()).unwrap_or("rig".into()),
+            if is_zip() { "zip" } else { "json" }
+        )
+    };
+    let pack = move |event: web_sys::MouseEvent| {
+        if !is_zip() {
+            return;
+        }
+        event.prevent_default();
+        let (rig, name) = (rig.get_clone(), name());
+        spawn_local(async move {
+            let saved = async { download::save((store().load().await?.export)(rig).await?, &name) }.await;
+            saved.err().filter(|_| flow.done.is_alive()).into_iter().for_each(|problem| flow.refuse(problem));
+        });
+    };
+    view! { a(class="file", href=text(), download=name(), on:click=pack) { "Export" } }
+}
+
+/// `first` is called once files have been picked.
+pub(in crate::ui::measure) fn import_button(flow: Flow, label: &'static str, first: impl Fn() + 'static) -> View {
+    parts::files_button(label, RIG_FILES, true, move |files| {
+        first();
+        import(flow, files);
+    })
+}
+
+fn import(flow: Flow, files: Vec<File>) {
+    let main = files.iter().map(File::name).find(|name| files.len() == 1 || name.to_lowercase().ends_with(".json"));
+    let (gain, before) = (format!("{} is in use.", main.unwrap_or("The rig".into())), flow.app.session().last_step());
     spawn_local(async move {
-        let kept = flow.app.load_rig(RigSource::File(file)).await;
+        let kept = flow.app.load_rig(RigSource::Files(files)).await;
         if flow.done.is_alive() {
             flow.record(Task::Rigs, before, switched(&gain, kept));
         }
