@@ -4,6 +4,7 @@
 
 mod device;
 mod model;
+mod output;
 mod pace;
 mod parts;
 
@@ -16,6 +17,7 @@ use web_sys::HtmlCanvasElement;
 
 use device::OwnedDevice;
 use model::Description;
+use output::Output;
 use pace::Pace;
 use parts::Part;
 
@@ -28,6 +30,7 @@ const BACKEND: wgpu::Backends =
 pub struct Painter {
     renderer: Renderer,
     splats: Part<fn(&wgpu::Adapter) -> SplatRenderer>,
+    output: Output,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
     adapter: wgpu::Adapter,
@@ -70,14 +73,29 @@ pub async fn open(
     let renderer = Renderer::new(gpu.device.clone(), gpu.queue.clone(), configuration.format);
     let longest_side = gpu.device.limits().max_texture_dimension_2d;
     let splats = Part::new(lazy!("split", splats, fn(&wgpu::Adapter) -> SplatRenderer, splat_renderer), &on_problem);
-    Ok(Painter { renderer, splats, surface, configuration, adapter, gpu, pace, longest_side })
+    Ok(Painter {
+        renderer,
+        splats,
+        output: Output::new(&on_problem),
+        surface,
+        configuration,
+        adapter,
+        gpu,
+        pace,
+        longest_side,
+    })
 }
 
 #[wasm_bindgen]
 impl Painter {
-    /// `model` is as the loader sent it, and may be a panorama.
+    /// `model` is as the loader sent it, and may be a panorama. Or it is a rig's mesh or mask.
     #[wasm_bindgen(js_name = keepModel)]
     pub fn keep_model(&mut self, id: u64, model: &JsValue) -> Result<(), String> {
+        // That also has the next order drawn, though it be the same as the last.
+        self.drop_model(id);
+        if self.output.keep_file(id, model) {
+            return Ok(());
+        }
         match model::unpack(model).map_err(|_| OUT_OF_DATE)? {
             (Description::Model(scene), payload) => self.renderer.keep_model(id, *scene, payload),
             (Description::Panorama(panorama), payload) => self.renderer.keep_panorama(id, panorama, payload),
@@ -88,6 +106,7 @@ impl Painter {
     #[wasm_bindgen(js_name = dropModel)]
     pub fn drop_model(&mut self, id: u64) {
         self.renderer.drop_model(id);
+        self.output.drop_file(id);
     }
 
     /// A `Pose`, in postcard.
@@ -112,6 +131,10 @@ impl Painter {
         {
             self.renderer.add_splats(splat_renderer(&self.adapter));
         }
+        let compositor = match (!order.output.is_empty()).then(|| self.output.compositor(&self.gpu)) {
+            Some(None) => return Ok(None),
+            needed => needed.flatten(),
+        };
         let change = self.renderer.prepare(&order, self.pace.timing());
         if matches!(change, Change::Nothing | Change::Pending) || !self.pace.allows(change) {
             return Ok(matches!(change, Change::Nothing | Change::Time).then_some(false));
@@ -127,7 +150,10 @@ impl Painter {
         else {
             return Err("the canvas has no picture to draw on".into());
         };
-        self.renderer.draw(order, &frame.texture);
+        match compositor {
+            Some(compositor) => compositor.draw(&mut self.renderer, order, &frame.texture).ok_or(OUT_OF_DATE)?,
+            None => self.renderer.draw(order, &frame.texture),
+        }
         self.gpu.queue.present(frame);
         self.pace.follow(&self.gpu.queue);
         Ok((change != Change::Preview).then_some(true))

@@ -77,6 +77,7 @@ impl Filters {
             Filter::Anaglyph => "anaglyph",
             Filter::Headset => "headset",
         };
-        gpu.strip_pipeline(include_str!("shaders/fullscreen.wgsl"), entry_point, &[Some(&self.layout)], format, false)
+        let source = concat!(include_str!("shaders/fullscreen.wgsl"), include_str!("shaders/anaglyph.wgsl"));
+        gpu.strip_pipeline(source, entry_point, &[Some(&self.layout)], format, false)
     }
 }

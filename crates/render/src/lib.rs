@@ -12,6 +12,7 @@ mod layer;
 mod lights;
 mod maps;
 mod materials;
+pub mod output;
 mod pipelines;
 mod renderer;
 mod shadows;

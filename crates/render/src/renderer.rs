@@ -208,10 +208,12 @@ impl Renderer {
     }
 
     pub fn change(&self, order: &Order) -> Change {
-        let Some(Order { shot, scene, look, surroundings, exhibits }) = &self.drawn else { return Change::More };
+        let Some(Order { shot, scene, look, surroundings, exhibits, output }) = &self.drawn else {
+            return Change::More;
+        };
         let later = Shot { time_ms: order.shot.time_ms, ..*shot };
-        if (&later, scene, look, surroundings, exhibits)
-            != (&order.shot, &order.scene, &order.look, &order.surroundings, &order.exhibits)
+        if (&later, scene, look, surroundings, exhibits, output)
+            != (&order.shot, &order.scene, &order.look, &order.surroundings, &order.exhibits, &order.output)
         {
             Change::More
         } else if later != *shot && self.stage.moves() {

@@ -67,12 +67,16 @@ fn lens(Eyepiece { corners: [from, to], distortion: [k1, k2] }: Eyepiece, view: 
     [[from.x, from.y, to.x, to.y], field, [k1, k2, 0.0, 0.0]].map(|row| row.map(|value| value as f32))
 }
 
+/// Where the fixed perspective is seen from.
+pub fn fixed_head(stage: Glass) -> DVec3 {
+    stage.room_from_glass * (DVec3::Z * FIXED_DISTANCE * stage.size.length())
+}
+
 /// Moves the head to a fixed place before the stage. A pair of eyes keeps its spacing.
 fn fix_viewpoint(views: &mut [Option<View>], stage: Glass) {
     let eyes: Vec<DVec3> = views.iter().flatten().map(View::eye_in_room).collect();
     let head = eyes.iter().sum::<DVec3>() / eyes.len() as f64;
-    let fixed_head = stage.room_from_glass * (DVec3::Z * FIXED_DISTANCE * stage.size.length());
     for view in views {
-        *view = view.and_then(|view| view.glass().view_from(fixed_head + view.eye_in_room() - head));
+        *view = view.and_then(|view| view.glass().view_from(fixed_head(stage) + view.eye_in_room() - head));
     }
 }

@@ -177,6 +177,9 @@ pub struct Order {
     pub surroundings: Surroundings,
     /// Each model at most once. Those that the painter has not been given are left out.
     pub exhibits: Vec<Exhibit>,
+    /// Empty for a plain screen. Otherwise [`Outputs`](oriel_space::output::Outputs), whose eyes take the place of the
+    /// shot's views. It is in postcard, so that only those who use it download its reader.
+    pub output: Vec<u8>,
 }
 
 /// Where a sight line first meets what is drawn.

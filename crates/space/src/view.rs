@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Glass, Pose};
 
 /// An eye nearer to the glass's plane than this, in metres, has no view.
-const CLOSEST_EYE: f64 = 0.001;
+pub(crate) const CLOSEST_EYE: f64 = 0.001;
 
 /// The picture fades over these last metres, before it would be stretched past recognition.
 const FADE_DISTANCE: f64 = 0.03;
@@ -41,6 +41,9 @@ impl Glass {
 }
 
 impl View {
+    /// The distances from a surface at which the picture is black, and at which it begins to fade, in metres.
+    pub const FADE: [f64; 2] = [CLOSEST_EYE, CLOSEST_EYE + FADE_DISTANCE];
+
     pub fn glass(&self) -> Glass {
         self.glass
     }

@@ -1,11 +1,14 @@
 //! Which monitor the window is on, and which part of it the canvas covers.
 
 pub mod arrange;
+mod mapping;
 mod monitor;
 mod viewport;
 
 use glam::DVec2;
 
+pub use mapping::Mapping;
+pub(crate) use mapping::Warped;
 pub use monitor::Monitor;
 pub use viewport::Readings;
 use viewport::Viewport;

@@ -3,16 +3,19 @@
 //! The rest of the session calls that code only through the table [`EXTRAS`], so a page can download it on first
 //! use (`docs/methods/download.md`). Until then, what needs it waits, and [`Effect::FetchExtras`] asks for it.
 
+use std::rc::Rc;
+
 use glam::DVec2;
 use oriel_calibrate::KnownCamera;
 use oriel_link::{Peer, WindowId};
-use oriel_space::{Lens, Rig, Sample};
+use oriel_space::{Glass, Lens, Rig, Sample};
 
 use super::{Effect, HubNews, Session};
 use crate::{
+    display::{Cover, Mapping},
     parameters::Tracker,
     peers::ConnectionId,
-    poses::SensorEvent,
+    poses::{Moment, SensorEvent},
     rig::{Edition, FileEvent},
     tracking::CameraEvent,
 };
@@ -38,6 +41,7 @@ pub struct Extras {
     pub(super) sense: fn(&mut Session, SensorEvent),
     pub(super) take_sample: fn(&mut Session, WindowId, Sample, Option<Tracker>),
     pub(super) advance_measuring: fn(&mut Session),
+    pub(super) map_canvas: fn(&Session, &Moment, &Cover, Glass) -> Rc<dyn Mapping>,
 }
 
 pub static EXTRAS: Extras = Extras {
@@ -56,6 +60,7 @@ pub static EXTRAS: Extras = Extras {
     hear_camera: Session::hear_camera,
     sense: |session, event| session.poses.carried.iter_mut().for_each(|it| it.sense(event, session.now.ms)),
     take_sample: Session::take_sample,
+    map_canvas: Session::map_canvas,
     advance_measuring: |session| {
         session.advance_calibrations();
         session.advance_watch();

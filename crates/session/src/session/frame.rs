@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::{Effect, Graphics, Session};
 use crate::{
     Now, Topic,
-    display::Cover,
+    display::{Cover, Mapping},
     parameters::{Embedding, StereoMode, Tracker},
     peers::{Key, Slot},
     poses::Moment,
@@ -36,6 +36,12 @@ pub struct Frames {
     interval_ms: f64,
     /// The last frame's, which gestures work in until the next.
     pub moment: Option<Moment>,
+    /// The last frame's too, unless the screen is plain.
+    pub mapping: Option<Rc<dyn Mapping>>,
+    /// The place on the canvas where the drag that is going on began.
+    pub pressed_at: Option<DVec2>,
+    /// As [`Session::set_flat_picture`] gave it.
+    pub flat_picture: Option<f32>,
     drawn: Drawn,
     /// The canvas has been drawn on since it last had nothing to show.
     pub is_shown: bool,
@@ -53,6 +59,8 @@ pub struct Drawn {
     pub source: Option<Tracker>,
     pub model: Option<Rc<ModelInfo>>,
     pub sight: Option<Sight>,
+    /// It takes the place of the sight's glass.
+    pub mapping: Option<Rc<dyn Mapping>>,
 }
 
 /// The options of `view()`.
@@ -95,7 +103,14 @@ impl Session {
         self.light_screen(shown_ms);
         let (moment, cover, pane) = self.is_drawing().then(|| self.look_through(shown_ms))??;
 
-        let sight = Sight { eye_in_room: moment.head(self.room.own_viewers()[0]).eye_in_room(), glass: pane };
+        self.frames.mapping = match self.needs_last_pass() {
+            true => Some((self.extras()?.map_canvas)(self, &moment, &cover, pane)),
+            false => None,
+        };
+        let (mapping, pressed_at) =
+            (&self.frames.mapping, self.frames.pressed_at.filter(|_| self.gestures.is_dragging()));
+        let glass = mapping.as_ref().map_or(pane, |mapping| mapping.pane(pressed_at));
+        let sight = Sight { eye_in_room: moment.head(self.room.own_viewers()[0]).eye_in_room(), glass };
         // Every window sees the trigger, and one acts on it.
         let is_pressed = self.poses.fresh(now.ms).is_some_and(|sample| sample.pressed) && self.runs_tracker();
         let hand = (self.hand_frame().is_some_and(|hand| self.poses.follows(hand)), is_pressed);
@@ -110,7 +125,7 @@ impl Session {
         let moment = self.frames.moment.as_ref()?;
         let shot = Shot {
             size: cover.pixels,
-            eyes: self.eyes(moment, &cover, &pane),
+            eyes: self.eyes(moment, &cover, &glass),
             stage: moment.stage,
             room_from_world: moment.room_from_world(),
             depth_order: self.depth_order(moment, &pane),
@@ -130,6 +145,7 @@ impl Session {
             look: self.look(),
             surroundings: self.surroundings(),
             exhibits: exhibits.collect(),
+            output: self.frames.mapping.as_ref().map(|mapping| mapping.encode()).unwrap_or_default(),
         })
     }
 
@@ -155,7 +171,9 @@ impl Session {
     /// Says whether the order was drawn, and whether the canvas shows it, perhaps from before.
     pub fn finish_frame(&mut self, drew: bool, is_current: bool) {
         let (is_blank, is_current) = (self.is_blank(), drew || is_current);
-        let Frames { moment: Some(moment), drawn, owes_frame, is_shown, .. } = &mut self.frames else { return };
+        let Frames { moment: Some(moment), drawn, owes_frame, is_shown, mapping, .. } = &mut self.frames else {
+            return;
+        };
         // The first picture takes the poster's place.
         if drew && !*is_shown {
             self.effects.push_back(Effect::Changed);
@@ -169,6 +187,7 @@ impl Session {
         if is_current || is_blank {
             drawn.model = self.content.model().filter(|_| !is_blank);
             drawn.sight = self.gestures.sight.map(|(sight, _)| sight);
+            drawn.mapping.clone_from(mapping);
         }
     }
 
@@ -261,12 +280,21 @@ impl Session {
         let cover = self.display.cover().filter(|_| !self.awaits_rig())?;
         self.advance(shown_ms);
         let moment = self.moment_at(shown_ms);
-        let whole = moment.display()?;
-        Some((
-            moment,
-            cover,
-            if self.parameters.fill_screen { whole } else { whole.part(cover.top_left, cover.bottom_right) },
-        ))
+        let pane = self.pane(moment.display()?, &cover);
+        Some((moment, cover, pane))
+    }
+
+    /// Whether the canvas is taken to be all of the display, wherever its window lies.
+    pub fn fills_screen(&self) -> bool {
+        self.parameters.fill_screen || self.room.own_screen().fills_canvas()
+    }
+
+    /// The part of this window's screen that the canvas covers. Of a curved one it is the chord.
+    pub(super) fn pane(&self, whole: Glass, cover: &Cover) -> Glass {
+        match self.fills_screen() {
+            true => whole,
+            false => self.room.own_screen().surface(whole).chord(cover.top_left, cover.bottom_right),
+        }
     }
 
     fn anchor(&self, moment: &Moment, model: u64) -> Anchor {
@@ -284,7 +312,11 @@ impl Session {
     /// The eyes in the order of their pictures, and whether the right one comes first.
     /// With a second viewer, each half of the stereo pair is one person's whole view.
     pub(crate) fn eye_pair(&self, moment: &Moment, cover: &Cover) -> ([DVec3; 2], bool) {
-        let ((mode, swapped), viewers, fills) = (self.stereo(), self.room.own_viewers(), self.parameters.fill_screen);
+        self.eye_pair_of(self.room.own_viewers(), moment, cover)
+    }
+
+    pub(super) fn eye_pair_of(&self, viewers: [usize; 2], moment: &Moment, cover: &Cover) -> ([DVec3; 2], bool) {
+        let ((mode, swapped), fills) = (self.stereo(), self.fills_screen());
         let head = moment.head(viewers[0]);
         let mut pair = if viewers[0] == viewers[1] {
             head.eyes_in_room()

@@ -36,7 +36,7 @@ impl Session {
         let parameters = &self.parameters;
         let is_fixed = !self.is_headset() && self.poses.carried.is_none();
         let is_alone = || self.peers.is_alone() && self.room.rig.screens.len() == 1;
-        let may = is_fixed && !parameters.fill_screen && self.content.place(parameters) == Place::Fit;
+        let may = is_fixed && !self.fills_screen() && self.content.place(parameters) == Place::Fit;
         may && match (parameters.stage, self.embedding) {
             (_, None | Some(Embedding::Tracking)) => false,
             (Some(staging), _) => staging == Staging::Element,
@@ -55,8 +55,7 @@ impl Session {
     /// The stage that [`Self::frames_element`] asks for, with its resting eye straight in front.
     pub(super) fn element_stage(&self) -> Option<Stage> {
         let cover = self.frames_element().then(|| self.display.cover())??;
-        let (mouth, distance) =
-            (self.fixed_glass()?.part(cover.top_left, cover.bottom_right), self.room.stage.distance);
+        let (mouth, distance) = (self.pane(self.fixed_glass()?, &cover), self.room.stage.distance);
         Some(Stage { mouth, resting_eye: mouth.room_from_glass * (DVec3::Z * distance), distance })
     }
 

@@ -14,6 +14,7 @@ mod io;
 mod link;
 mod measuring;
 mod moving;
+mod outputs;
 mod outside;
 mod pointing;
 mod presenting;

@@ -9,7 +9,7 @@ use crate::{
     parameters::Tracker,
     settings::{NamedView, Tool},
     tracking::{add_hand_marker, hand_frame},
-    world::{Attachment, Gesture, Gestures, Move, Mover, Parent, Picker, Placement, Scope, Target, World},
+    world::{Attachment, Gesture, Gestures, Move, Mover, Parent, Picker, Placement, Press, Scope, Target, World},
 };
 
 const MOST_VIEWS: usize = 100;
@@ -26,9 +26,30 @@ impl Session {
             Gesture::Release { .. } | Gesture::Blur => self.gestures.let_go(gesture, now.ms),
             _ if self.parameters.is_locked => {}
             Gesture::Refit => self.reset_view(),
-            gesture => self.with_mover(picker, |gestures, mover| gestures.take(gesture, mover)),
+            mut gesture => {
+                if self.move_onto_pane(&mut gesture).is_some() {
+                    self.with_mover(picker, |gestures, mover| gestures.take(gesture, mover));
+                }
+            }
         }
         self.settle(false);
+    }
+
+    /// Gestures work on a flat pane. Behind a warp or a curve, that touches the surface where the drag began, and a
+    /// place on the canvas is where its sight line meets the pane. `None` if it does not.
+    fn move_onto_pane(&mut self, gesture: &mut Gesture) -> Option<()> {
+        let (is_dragging, is_move) = (self.gestures.is_dragging(), matches!(gesture, Gesture::Move { .. }));
+        let (Gesture::Press(Press { at, .. }) | Gesture::Move { at, .. } | Gesture::Wheel { at, .. }) = gesture else {
+            return Some(());
+        };
+        let (Some(mapping), Some((sight, _))) = (&self.frames.mapping, &mut self.gestures.sight) else {
+            return Some(());
+        };
+        if !is_dragging && !is_move {
+            (self.frames.pressed_at, sight.glass) = (Some(*at), mapping.pane(Some(*at)));
+        }
+        *at = mapping.on_pane(*at, self.frames.pressed_at?, sight)?;
+        Some(())
     }
 
     /// What a plain drag does.

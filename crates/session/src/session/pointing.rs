@@ -25,7 +25,8 @@ impl Session {
     /// What is seen at this fraction of the canvas, if it is a model.
     pub fn surface_at(&self, at: DVec2, picker: &dyn Picker) -> Option<SurfacePoint> {
         let Sight { eye_in_room, glass } = self.drawn().sight?;
-        let pick = |at| picker.pick(eye_in_room, glass.point(at));
+        let point = |at| self.drawn().mapping.as_ref().map_or(Some(glass.point(at)), |mapping| mapping.point(at));
+        let pick = |at| picker.pick(eye_in_room, point(at)?);
         let hit = pick(at)?;
         let (model, point) = (hit.model?, hit.point_in_room);
         // The nearer neighbour on each axis, since the other may lie past an edge.
@@ -49,11 +50,12 @@ impl Session {
     /// of the newest. `None` if nothing is drawn, or the point is not before the eye.
     pub fn project(&self, model: Option<u32>, position: DVec3, picker: &dyn Picker) -> Option<DVec2> {
         let (Sight { eye_in_room, glass }, model) = (self.drawn().sight?, self.drawn_model(model)?);
+        let point_in_room = self.room_from_file(model, picker)?.transform_point3(position);
+        if let Some(mapping) = &self.drawn().mapping {
+            return mapping.project(eye_in_room, point_in_room);
+        }
         let glass_from_room = glass.room_from_glass.inverse();
-        let (eye, point) = (
-            glass_from_room * eye_in_room,
-            glass_from_room * self.room_from_file(model, picker)?.transform_point3(position),
-        );
+        let (eye, point) = (glass_from_room * eye_in_room, glass_from_room * point_in_room);
         let on_glass = eye.lerp(point, eye.z / (eye.z - point.z)).truncate();
         (eye.z > 0.0 && point.z < eye.z).then(|| on_glass / glass.size * dvec2(1.0, -1.0) + 0.5)
     }

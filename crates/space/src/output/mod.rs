@@ -4,17 +4,21 @@
 //! Places on the canvas and in a picture are fractions from the **lower** left, as in the rig.
 
 mod blend;
+mod footprint;
 mod mesh;
 mod pin;
 mod surface;
+mod views;
 
 use glam::{DVec2, DVec3, dvec2};
 use serde::{Deserialize, Serialize};
 
 pub use blend::{Beam, Blending, MOST_NEIGHBOURS, Overlaps};
+pub use footprint::Footprint;
 pub use mesh::{File, Mask, Mesh, MeshVertex};
 pub use pin::{Pin, grid_offset};
 pub use surface::{Shape, Surface};
+pub use views::{FlatView, MOST_VIEWS};
 
 use crate::{Glass, Rig, rig::Screen};
 

@@ -178,6 +178,15 @@ impl Surface {
         (steps > 0.0 && steps.is_finite()).then(|| self.nearest(eye_in_room.lerp(through, steps)))
     }
 
+    /// The flat stand-in for the part between two of [`Glass::point`]'s fractions, which count from the top left: on a
+    /// cylinder, the rectangle through its corners.
+    pub fn chord(&self, top_left: DVec2, bottom_right: DVec2) -> Glass {
+        let (left, right, bottom, top) = (top_left.x, bottom_right.x, 1.0 - bottom_right.y, 1.0 - top_left.y);
+        let corners = || [dvec2(left, bottom), dvec2(right, bottom), dvec2(left, top)].map(|it| self.point(it));
+        let bent = matches!(self.shape, Shape::Cylinder { .. }).then(|| Glass::from_corners(corners())).flatten();
+        bent.unwrap_or(self.glass.part(top_left, bottom_right))
+    }
+
     /// A flat stand-in of the picture's size, which touches the surface at this place and is as upright as it can be.
     pub fn tangent(&self, picture: DVec2) -> Glass {
         let (point, normal, axes) = (self.point(picture), self.normal(picture), self.glass.room_from_glass.rotation);
