@@ -108,6 +108,13 @@ const decoders = {
 const HEAD_BYTES = 1 << 16;
 const MODULES = ["loader", "loader-splat", "loader-photo"].filter((name) => files[`wasm/${name}.js`]);
 
+/**
+ * @typedef {object} Start
+ * @property {string} module The one to begin with.
+ * @property {boolean} [isPly] The one file is a PLY of splats, which is read as it arrives.
+ * @property {() => Promise<Response>} [respond] Gives each module the file at the address.
+ */
+
 /** @param {string} name */
 function moduleByName(name) {
   if (/\.(spz|sog|k?splat)$|meta\.json$/i.test(name)) return "loader-splat";
@@ -119,7 +126,7 @@ function moduleByName(name) {
  * A guess that spares a download. The modules decide (`Reader` in crates/scene), and hand over what is not theirs.
  * @param {string} name
  * @param {Blob} start of the file
- * @returns {Promise<{ module: string, isSure: boolean }>}
+ * @returns {Promise<{ module: string, isSure?: boolean, isPly?: boolean }>}
  */
 async function moduleFor(name, start) {
   const bytes = new Uint8Array(await start.slice(0, HEAD_BYTES).arrayBuffer());
@@ -127,11 +134,14 @@ async function moduleFor(name, start) {
   const sure = (/** @type {string} */ module) => ({ module, isSure: true });
   const isGlb = head.startsWith("glTF");
   if (isGlb || (head.startsWith("{") && /\.gltf$/i.test(name))) {
-    if (head.includes('"KHR_gaussian_splatting"')) return { module: "loader-splat", isSure: false };
+    if (/"KHR_(gaussian_splatting|spz_)/.test(head)) return { module: "loader-splat" };
     const hasAllJson = isGlb && bytes.length >= 20 && 20 + new DataView(bytes.buffer).getUint32(12, true) <= bytes.length;
     return { module: "loader-gltf", isSure: hasAllJson };
   }
-  if (/^ply\s/i.test(head)) return sure(/ (rot_0|packed_position)\s/.test(head) ? "loader-splat" : "loader");
+  if (/^ply\s/i.test(head)) {
+    const isPly = /\sscale_0\s/.test(head) && /\srot_0\s/.test(head) || /\spacked_position\s/.test(head);
+    return { ...sure(isPly ? "loader-splat" : "loader"), isPly };
+  }
   if (head.startsWith("NGSP") || (bytes[0] === 0x1f && bytes[1] === 0x8b)) return sure("loader-splat");
   if (/^(ÿØÿ|.PNG|GIF8|RIFF.{4}WEBP|.{4}ftyp(avi|hei|mif))/s.test(head)) return sure("loader-photo");
   let module = moduleByName(name);
@@ -142,11 +152,14 @@ async function moduleFor(name, start) {
     const end = 16 + new DataView(bytes.buffer).getUint32(12, true);
     module = (await moduleFor(head.slice(16, end), start.slice(end + 4))).module.replace("-gltf", "");
   }
-  return { module: module ?? "loader", isSure: false };
+  return { module: module ?? "loader" };
 }
 
-/** @param {(Blob & { name?: string })[]} given */
-async function moduleForFiles(given) {
+/**
+ * @param {(Blob & { name?: string })[]} given
+ * @returns {Promise<Start>}
+ */
+async function startForFiles(given) {
   const named = (/** @type {RegExp} */ ending) => given.find(({ name = "" }) => ending.test(name) && !/(^|\/)\._/.test(name));
   const file =
     given.find(({ name }) => !name) ??
@@ -154,7 +167,8 @@ async function moduleForFiles(given) {
     named(/meta\.json$|\.zip$/i) ??
     named(/\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i) ??
     given[0];
-  return (await moduleFor(file.name ?? "", file)).module.replace("-gltf", "");
+  const { module, isPly } = await moduleFor(file.name ?? "", file);
+  return { module: module.replace("-gltf", ""), isPly: isPly && given.length === 1 };
 }
 
 /** A response whose start can be looked at, and which can be read again by a second module. */
@@ -213,37 +227,40 @@ function startModule(name) {
 }
 
 /**
- * The module to begin with, and what gives each module its response. A failure to download is left for it to report.
+ * A failure to download is left for the module to report.
  * @param {string} address
  * @param {boolean} isPanorama
- * @returns {Promise<[module: string, respond: () => Promise<Response>]>}
+ * @returns {Promise<Start>}
  */
-async function begin(address, isPanorama) {
+async function startForAddress(address, isPanorama) {
   const response = fetch(address);
   Promise.allSettled([response]);
-  if (isPanorama) return ["loader", () => response];
+  if (isPanorama) return { module: "loader", respond: () => response };
   const name = new URL(address).pathname;
   const named = moduleByName(name);
   if (named && MODULES.includes(named)) startModule(named);
   const fallback = named ?? "loader-gltf";
   try {
     const answer = await response;
-    if (!answer.ok || !answer.body) return [fallback, () => response];
+    if (!answer.ok || !answer.body) return { module: fallback, respond: () => response };
     const download = new Download(answer);
-    const { module, isSure } = await moduleFor(name, await download.start());
+    const { module, isSure, isPly } = await moduleFor(name, await download.start());
     download.keepsChunks = !isSure;
     let readers = 0;
-    return [module, async () => (readers++ > 0 && isSure ? fetch(address) : download.fromTheStart())];
+    return { module, isPly, respond: async () => (readers++ > 0 && isSure ? fetch(address) : download.fromTheStart()) };
   } catch (error) {
-    return [fallback, () => Promise.reject(error)];
+    return { module: fallback, respond: () => Promise.reject(error) };
   }
 }
 
 addEventListener("message", async (event) => {
   const request = /** @type {MessageEvent} */ (event).data;
-  const [first, respond] = request.address
-    ? await begin(request.address, request.panorama)
-    : [request.panorama ? "loader" : await moduleForFiles(request.files).catch(() => "loader")];
+  /** @type {Start} */
+  let start = { module: "loader" };
+  if (request.address) start = await startForAddress(request.address, request.panorama);
+  else if (!request.panorama) start = await startForFiles(request.files).catch(() => start);
+  const { module: first, isPly, respond } = start;
+  const carried = {};
   let untried = MODULES;
   for (let name = files[`wasm/${first}.js`] ? first : "loader"; name; ) {
     let module;
@@ -254,7 +271,7 @@ addEventListener("message", async (event) => {
       return;
     }
     untried = untried.filter((other) => other !== name);
-    name = await module.load({ ...request, untried, response: respond?.() }, decoders);
+    name = await module.load({ ...request, isPly, untried, carried, response: respond?.() }, decoders);
   }
 });
 

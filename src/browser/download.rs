@@ -32,6 +32,26 @@ pub async fn finish_download(
     limit: usize,
     mut on_progress: impl FnMut(Progress),
 ) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    let keep = |chunk: Uint8Array, progress: Progress| {
+        let start = bytes.len();
+        bytes.reserve(progress.total.unwrap_or(0).saturating_sub(start));
+        bytes.resize(progress.received, 0);
+        chunk.copy_to(&mut bytes[start..]);
+        on_progress(progress);
+        Ok(())
+    };
+    stream_download(url, response, limit, keep).await?;
+    Ok(bytes)
+}
+
+/// As [`finish_download`], but gives each chunk to `take`, whose error ends it.
+pub async fn stream_download(
+    url: &str,
+    response: Promise,
+    limit: usize,
+    mut take: impl FnMut(Uint8Array, Progress) -> Result<(), String>,
+) -> Result<(), String> {
     let failed = |cause: &str| format!("Could not download {url}: {cause}.");
     let broken = |thrown: JsValue| {
         failed(&format!(
@@ -46,7 +66,7 @@ pub async fn finish_download(
         return Err(failed(&format!("the server answered {}. Check the address", status.trim_end())));
     }
     let Some(body) = response.body() else {
-        return Ok(Vec::new());
+        return Ok(());
     };
     let header = |name| response.headers().get(name).ok().flatten();
     let sent = header("content-length").and_then(|length| length.parse::<u64>().ok());
@@ -54,18 +74,19 @@ pub async fn finish_download(
     let total = sent.filter(|_| header("content-encoding").is_none()).map(|length| length as usize);
 
     let reader: ReadableStreamDefaultReader = body.get_reader().unchecked_into();
-    let mut bytes = Vec::with_capacity(total.filter(|&total| total <= limit).unwrap_or(0));
-    while sent.unwrap_or(0) <= limit as u64 && bytes.len() <= limit {
+    let (mut received, mut outcome) = (0_u64, Ok(()));
+    while outcome.is_ok() && sent.unwrap_or(0) <= limit as u64 {
         let step = JsFuture::from(reader.read()).await.map_err(broken)?;
         if property(&step, "done").is_truthy() {
-            return Ok(bytes);
+            return Ok(());
         }
         let chunk: Uint8Array = property(&step, "value").unchecked_into();
-        let start = bytes.len();
-        bytes.resize(start + chunk.length() as usize, 0);
-        chunk.copy_to(&mut bytes[start..]);
-        on_progress(Progress { received: bytes.len(), total });
+        received += u64::from(chunk.length());
+        if received > limit as u64 {
+            break;
+        }
+        outcome = take(chunk, Progress { received: received as usize, total });
     }
     JsFuture::from(reader.cancel()).await.ok();
-    Err(failed(&format!("it is over the limit of {} MB", limit >> 20)))
+    outcome.and(Err(failed(&format!("it is over the limit of {} MB", limit >> 20))))
 }

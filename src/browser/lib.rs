@@ -7,7 +7,7 @@ mod lazy;
 mod listener;
 
 pub use clock::CaptureClock;
-pub use download::{Progress, download, finish_download};
+pub use download::{Progress, download, finish_download, stream_download};
 pub use files::{address, forget_modules, load_module, set_files, start_worker};
 pub use lazy::Lazy;
 pub use listener::Listener;

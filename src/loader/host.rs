@@ -3,13 +3,17 @@
 use std::cell::{Cell, RefCell};
 
 use js_sys::{Array, Promise, Uint8Array, decode_uri_component};
-use oriel_browser::{Progress, download, finish_download, message, property};
-use oriel_scene::read::{Component, Draco, Host, LARGEST_MODEL, Meshopt, Reader, Source, UNNAMED};
+use oriel_browser::{Progress, download, finish_download, message, property, stream_download};
+use oriel_scene::read::{Component, Draco, Host, LARGEST_MODEL, Meshopt, Reader, Source, UNNAMED, file_name};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, Url};
 
 use crate::{Decoders, post};
+
+/// Of a file that is read as it arrives.
+const LARGEST_STREAM: usize = 4000 << 20;
+const BYTES_IN_A_PIECE: f64 = (2 << 20) as f64;
 
 pub struct BrowserHost {
     pub decoders: Decoders,
@@ -24,6 +28,7 @@ pub struct BrowserHost {
     choice: usize,
     /// The modules that are there to take the files, and have not had them yet.
     untried: Array,
+    has_read_splats: bool,
     successor: Cell<Option<&'static str>>,
     downloads: RefCell<Vec<Progress>>,
     percent: Cell<Option<u64>>,
@@ -47,15 +52,43 @@ impl BrowserHost {
             files,
             choice: property(request, "choice").as_f64().unwrap_or(0.0) as usize,
             untried: property(request, "untried").dyn_into().unwrap_or_default(),
+            has_read_splats: property(&property(request, "carried"), "splats").is_object(),
             successor: Cell::default(),
             downloads: RefCell::default(),
             percent: Cell::default(),
         }
     }
 
-    /// Of the model at the address.
+    /// Of the model at the address, or else of the first file.
     pub fn name(&self) -> &str {
-        self.address.as_ref().map_or("", |(name, _)| name)
+        match &self.address {
+            Some((name, _)) => name,
+            None => self.files.first().map_or("", |(path, _)| file_name(path)),
+        }
+    }
+
+    /// Gives that same file to `take` piece by piece, until it fails.
+    pub async fn stream(&self, mut take: impl FnMut(Uint8Array) -> Result<(), String>) -> Result<(), String> {
+        self.downloads.borrow_mut().push(Progress::default());
+        let mut take = |piece, progress| {
+            self.report_progress(0, progress);
+            take(piece)
+        };
+        if let Some(((_, url), response)) = self.address.as_ref().zip(self.response.take()) {
+            return stream_download(url, response, LARGEST_STREAM, take).await;
+        }
+        let (_, file) = self.files.first().ok_or("There is no file to read.")?;
+        let unreadable = |thrown| format!("{}: it could not be read. {}", self.name(), message(&thrown));
+        let ask = |from: f64| file.slice_with_f64_and_f64(from, from + BYTES_IN_A_PIECE).map(|it| it.array_buffer());
+        let (mut received, mut next) = (0.0, ask(0.0));
+        while received < file.size() {
+            let bytes = JsFuture::from(next.map_err(unreadable)?).await.map_err(unreadable)?;
+            received += BYTES_IN_A_PIECE;
+            // The next is on its way while this one is read.
+            next = ask(received);
+            take(Uint8Array::new(&bytes), Progress { received: received as usize, total: Some(file.size() as usize) })?;
+        }
+        Ok(())
     }
 
     /// The module that the files have been handed over to, which is what a module's `load` returns.
@@ -126,6 +159,10 @@ impl Host for BrowserHost {
         };
         self.successor.set(Some(module).filter(|&module| self.untried.includes(&module.into(), 0)));
         self.successor.get().is_some()
+    }
+
+    fn has_read_splats(&self) -> bool {
+        self.has_read_splats
     }
 
     async fn draco(&self, bytes: &[u8], attributes: &[(u32, Component)]) -> Result<Draco, String> {

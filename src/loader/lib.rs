@@ -3,6 +3,7 @@
 //! It posts progress (a fraction, or null), then the model or `{ error, models }`, and then `{ bundle }` unless the
 //! model's message had one. A module that finds that the files are for another posts nothing, and names that one.
 
+mod carried;
 mod decoders;
 mod host;
 
@@ -13,6 +14,7 @@ use oriel_scene::{ModelInfo, Panorama};
 use wasm_bindgen::prelude::*;
 use web_sys::Blob;
 
+pub use carried::{carry_splats, with_carried_splats};
 pub use decoders::Decoders;
 pub use host::BrowserHost;
 
@@ -41,9 +43,8 @@ pub async fn send_model(model: Result<Model, String>, host: &BrowserHost) {
         bitmap.inspect_err(|cause| model.lose_image(index, cause)).unwrap_or(JsValue::NULL)
     };
     let images = bitmaps.into_iter().enumerate().map(image).collect();
-    let packed = model.packed.merged();
-    let description = ("scene", postcard::to_stdvec(&packed.scene));
-    Reply { info: model.info, description, blocks: packed.blocks, images, choices: model.choices }.send(&model.bundle);
+    let (reply, bundle) = Reply::of(Model { packed: model.packed.merged(), ..model }, images);
+    reply.send(&bundle);
 }
 
 pub async fn send_panorama(file: Result<PanoramaFile, String>, host: &BrowserHost) {
@@ -82,7 +83,25 @@ pub struct Reply {
 }
 
 impl Reply {
+    /// `images` are its own, decoded. Also gives back its files.
+    pub fn of(Model { info, packed, bundle, choices, .. }: Model, images: Array) -> (Self, Bundle) {
+        let description = ("scene", postcard::to_stdvec(&packed.scene));
+        (Self { info, description, blocks: packed.blocks, images, choices }, bundle)
+    }
+
     pub fn send(self, bundle: &Bundle) {
+        self.send_pieces(bundle.size(), || {
+            let pieces = Array::new();
+            bundle.write(|piece| _ = pieces.push(&Uint8Array::from(piece)));
+            Some(pieces)
+        });
+    }
+
+    /// `pieces` gives the bytes of a bundle of about `size`, or `None` if there is none.
+    pub fn send_pieces(self, size: usize, pieces: impl Fn() -> Option<Array>) {
+        // Null also if there is no room for it.
+        let blob =
+            || pieces().and_then(|it| Blob::new_with_u8_array_sequence(&it).ok()).map_or(JsValue::NULL, JsValue::from);
         let (blocks, transfer): (_, Array) = (Array::new(), self.images.iter().filter(JsValue::is_object).collect());
         for block in self.blocks {
             let block = Uint32Array::from(&block[..]);
@@ -94,27 +113,20 @@ impl Reply {
             transfer.push(&bytes.buffer());
             bytes
         };
-        let is_small = bundle.size() <= INLINE_BUNDLE_BYTES;
+        let is_small = size <= INLINE_BUNDLE_BYTES;
         let reply = object(&[
             ("info", &bytes(postcard::to_stdvec(&self.info))),
             (self.description.0, &bytes(self.description.1)),
             ("blocks", &blocks),
             ("images", &self.images),
             ("choices", &self.choices.into()),
-            ("bundle", &if is_small { blob(bundle) } else { JsValue::UNDEFINED }),
+            ("bundle", &if is_small { blob() } else { JsValue::UNDEFINED }),
         ]);
         post(&reply, &transfer);
         if !is_small {
-            post(&object(&[("bundle", &blob(bundle))]), &Array::new());
+            post(&object(&[("bundle", &blob())]), &Array::new());
         }
     }
-}
-
-/// Null if there is no room for it.
-fn blob(bundle: &Bundle) -> JsValue {
-    let pieces = Array::new();
-    bundle.write(|piece| _ = pieces.push(&Uint8Array::from(piece)));
-    Blob::new_with_u8_array_sequence(&pieces).map_or(JsValue::NULL, JsValue::from)
 }
 
 fn object(fields: &[(&str, &JsValue)]) -> JsValue {

@@ -52,7 +52,7 @@ impl Module {
     }
 }
 
-pub const MODULES: [Module; 12] = [
+pub const MODULES: [Module; 13] = [
     Module { name: "page", package: "oriel", feature: None, typed: true },
     Module { name: "element", package: "oriel", feature: None, typed: true },
     Module { name: "painter", package: "oriel-painter", feature: None, typed: false },
@@ -61,6 +61,7 @@ pub const MODULES: [Module; 12] = [
     Module { name: "tracker-relaxed", package: "oriel-tracker", feature: Some("oriel-tracker/relaxed"), typed: true },
     Module { name: "loader", package: "oriel-loader", feature: None, typed: false },
     Module { name: "loader-gltf", package: "oriel-loader", feature: None, typed: false },
+    Module { name: "loader-splat", package: "oriel-loader-splat", feature: None, typed: false },
     Module { name: "print", package: "oriel-print", feature: None, typed: true },
     Module { name: "calibrator", package: "oriel-calibrator", feature: None, typed: true },
     Module { name: "scanner", package: "oriel-scanner", feature: None, typed: false },

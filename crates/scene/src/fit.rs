@@ -28,6 +28,7 @@ pub struct Extent {
     pub bulk: Bounds,
     pub unit: Unit,
     pub up: Up,
+    pub faces_away: bool,
     pub viewpoint: Option<Viewpoint>,
 }
 
@@ -72,12 +73,13 @@ pub struct Home {
 impl Scene {
     pub fn extent(&self) -> Extent {
         let bulk = if self.bulk.is_empty() { self.reach } else { self.bulk };
-        Extent { bulk, unit: self.unit, up: self.up, viewpoint: self.viewpoint }
+        Extent { bulk, unit: self.unit, up: self.up, faces_away: self.faces_away, viewpoint: self.viewpoint }
     }
 }
 
 impl Up {
-    pub(crate) fn upright(self) -> DQuat {
+    /// The turn that makes it +y.
+    pub fn upright(self) -> DQuat {
         match self {
             Self::X => DQuat::from_rotation_z(FRAC_PI_2),
             Self::Y => DQuat::IDENTITY,
@@ -145,7 +147,8 @@ pub(crate) fn slot(stage: DVec2, [index, count]: [usize; 2]) -> (DVec2, DVec2) {
 impl Fitting {
     /// For an object. `place` is its index and the count of those that stand side by side, and `stage` is the width and height in metres.
     pub fn home(&self, model: Extent, stage: DVec2, place: [usize; 2], in_showcase: bool) -> Home {
-        let ((across, slot), upright) = (slot(stage, place), self.up.unwrap_or(model.up).upright());
+        let about_turn = if model.faces_away { DQuat::from_xyzw(0.0, 1.0, 0.0, 0.0) } else { DQuat::IDENTITY };
+        let ((across, slot), upright) = (slot(stage, place), about_turn * self.up.unwrap_or(model.up).upright());
         let bulk = if model.bulk.is_empty() { Bounds::of([DVec3::ZERO]) } else { model.bulk };
         let size = bulk.transformed(DAffine3::from_quat(upright)).size();
         let half = dvec2(size.xz().length(), size.y) / 2.0;

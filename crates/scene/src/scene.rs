@@ -31,6 +31,8 @@ pub struct Scene {
     /// What its kind of file usually means.
     pub unit: Unit,
     pub up: Up,
+    /// Once it is upright its front is toward −z, so it is fitted the other way round.
+    pub faces_away: bool,
     /// `None` for an object, which is seen from outside.
     pub viewpoint: Option<Viewpoint>,
 }

@@ -1,7 +1,7 @@
 //! The loader of every format of meshes, and of panoramas.
 
 use oriel_browser::property;
-use oriel_loader::{BrowserHost, Decoders, send_model, send_panorama};
+use oriel_loader::{BrowserHost, Decoders, send_model, send_panorama, with_carried_splats};
 use oriel_scene::read::{read, read_panorama};
 use wasm_bindgen::prelude::*;
 
@@ -21,7 +21,7 @@ pub async fn load(
     if property(&request, "panorama").is_truthy() {
         send_panorama(read_panorama(&host, source).await, &host).await;
     } else {
-        send_model(read(&host, source).await, &host).await;
+        send_model(read(&host, source).await.map(|model| with_carried_splats(model, &request)), &host).await;
     }
     host.successor()
 }

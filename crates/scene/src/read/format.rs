@@ -25,6 +25,20 @@ pub fn is_another_format(name: &str) -> bool {
     OTHERS.contains(&extension(name).as_str())
 }
 
+/// What people are given in place of a model. `start` is the file's text, from its first word.
+pub fn refuse_stand_in(start: &[u8]) -> Result<(), String> {
+    let begins = |word: &str| start.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes()));
+    Err(match () {
+        () if start.is_empty() => "the file is empty.",
+        () if begins("version https://git-lfs") => "it is a Git LFS pointer, not the model. Download the real file.",
+        () if begins("<!doctype html") || begins("<html") => {
+            "it is a web page, not a model. Use the address of the file itself."
+        }
+        () => return Ok(()),
+    }
+    .into())
+}
+
 impl Format {
     /// Also gives the bytes to parse, which for text have no byte-order mark and are not UTF-16.
     pub fn recognise<'a>(name: &str, bytes: &'a [u8]) -> Result<(Self, Cow<'a, [u8]>), String> {
@@ -40,16 +54,9 @@ impl Format {
         let head = &start[..start.len().min(4096)];
         let is_text = !head[..head.len().min(512)].iter().any(|&byte| byte < b'\t');
         let has_line = |keyword| text::lines(head).any(|(_, line)| text::is(text::split_word(line).0, keyword));
-        let refuse = |cause: &str| Err(cause.into());
+        refuse_stand_in(start)?;
 
         let format = match extension(name).as_str() {
-            _ if start.is_empty() => return refuse("the file is empty."),
-            _ if begins("version https://git-lfs") => {
-                return refuse("it is a Git LFS pointer, not the model. Download the real file.");
-            }
-            _ if begins("<!doctype html") || begins("<html") => {
-                return refuse("it is a web page, not a model. Use the address of the file itself.");
-            }
             _ if text::is(text::split_word(head).0, "ply") => Self::Ply,
             _ if is_text && begins("{") => Self::Gltf,
             _ if is_text && (has_line("facet") || has_line("endsolid")) => Self::AsciiStl,

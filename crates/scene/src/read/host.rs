@@ -14,6 +14,11 @@ pub trait Host {
         false
     }
 
+    /// Whether the splats of this glTF file have been read already, so that only its meshes are wanted.
+    fn has_read_splats(&self) -> bool {
+        false
+    }
+
     /// `attributes` are Draco's ids, each with the type that it is wanted in.
     fn draco(&self, bytes: &[u8], attributes: &[(u32, Component)]) -> impl Future<Output = Result<Draco, String>>;
 

@@ -4,14 +4,14 @@
 
 mod draft;
 mod files;
-mod format;
+pub mod format;
 mod gltf;
 mod host;
 mod image;
 pub mod limits;
 mod obj;
 mod panorama;
-mod ply;
+pub mod ply;
 mod polygon;
 mod reader;
 mod stl;
@@ -23,13 +23,14 @@ pub use files::{
     Bundle, Bytes, Files, UNNAMED, extension, file_name, is_bundle, is_picture_name, paths, unpack, uri_from_path, zip,
 };
 pub use format::ADVICE;
+pub use gltf::{SplatFile, SplatPrimitive, Table, with_splat_primitives};
 pub use host::{Component, Draco, Host, Meshopt};
 pub use image::{Encoding, Image};
 pub use limits::LARGEST_MODEL;
 pub use panorama::{Equirectangular, PanoramaFile, PanoramaPicture, read_panorama};
 pub use reader::{Reader, is_dot_splat, is_ksplat, is_sog_meta};
 
-use crate::{Finish, ModelInfo, Packed, Slot};
+use crate::{Extent, Finish, ModelInfo, Packed, Slot, Splats, Up};
 use format::Format;
 
 pub enum Source<'a> {
@@ -51,6 +52,17 @@ pub struct Model {
 }
 
 impl Model {
+    /// Joins the splats of a glTF file, which were read apart, to its meshes. `extent` is theirs.
+    pub fn add_splats(&mut self, splats: Splats, blocks: Vec<Vec<u32>>, extent: Extent) {
+        let (info, Packed { scene, blocks: all }) = (&mut self.info, &mut self.packed);
+        (info.min, info.max) = (info.min.min(splats.bounds.min), info.max.max(splats.bounds.max));
+        (scene.bulk, scene.reach) = (scene.extent().bulk.union(extent.bulk), scene.reach.union(splats.bounds));
+        scene.viewpoint = extent.viewpoint.filter(|_| extent.up == Up::Y);
+        (info.splats, info.extent) = (splats.count as u64, scene.extent());
+        scene.splats = Some(Splats { first_block: all.len(), ..splats });
+        all.extend(blocks);
+    }
+
     /// Does without an image that turned out to be unusable.
     pub fn lose_image(&mut self, index: usize, cause: &str) {
         if let Some(image) = self.images[index].take() {

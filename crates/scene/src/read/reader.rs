@@ -67,14 +67,12 @@ pub fn is_sog_meta(text: &[u8]) -> bool {
     text.starts_with(b"{") && (has(["\"means\"", "\"files\""]) || has(["\"lodLevels\"", "\"filenames\""]))
 }
 
-/// The format has no signature, but its header is mostly zeros, after a version of 0.1 and counts that agree.
+/// The format has no signature, but its header is mostly zeros, after a version of 0.1 and a number of sections.
 pub fn is_ksplat(bytes: &[u8]) -> bool {
     let Some(header) = bytes.first_chunk::<4096>() else { return false };
     let word = |at: usize| u32::from_le_bytes(header.as_chunks().0[at / 4]);
     header[..2] == [0, 1]
         && (1..1 << 16).contains(&word(4))
-        && word(8) <= word(4)
-        && word(16) <= word(12)
         && header[64..].iter().all(|&byte| byte == 0)
 }
 

@@ -14,6 +14,11 @@ pub fn is_bundle(bytes: &[u8]) -> bool {
     bytes.starts_with(SIGNATURE)
 }
 
+fn before_file(path: &str, length: usize) -> Vec<u8> {
+    let lengths = [path.len(), length].map(|length| (length as u32).to_le_bytes());
+    [&lengths[0], path.as_bytes(), &lengths[1]].concat()
+}
+
 impl Bundle {
     /// Each file's path and bytes, with the model first.
     pub fn new(files: Vec<(String, Bytes)>) -> Self {
@@ -30,10 +35,14 @@ impl Bundle {
     pub fn write(&self, mut write: impl FnMut(&[u8])) {
         write(&[SIGNATURE, &VERSION.to_le_bytes()].concat());
         for (path, bytes) in &self.0 {
-            let lengths = [path.len(), bytes.len()].map(|length| (length as u32).to_le_bytes());
-            write(&[&lengths[0], path.as_bytes(), &lengths[1]].concat());
+            write(&before_file(path, bytes.len()));
             write(bytes);
         }
+    }
+
+    /// What goes before a file of so many bytes to make it a bundle.
+    pub fn start_of_one(path: &str, length: usize) -> Vec<u8> {
+        [SIGNATURE, &VERSION.to_le_bytes(), &before_file(path, length)].concat()
     }
 
     pub(super) fn read(bytes: &[u8]) -> Result<Self, String> {

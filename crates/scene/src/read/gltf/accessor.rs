@@ -108,10 +108,20 @@ impl Table<'_> {
         values
     }
 
-    fn fill(&self, values: &mut [f32], width: usize, picked: Option<&[u32]>) {
+    /// Fills as many of `values` as it has columns.
+    pub fn read_row(&self, row: usize, values: &mut [f32]) {
+        let ((scale, least), width) = (self.scale_and_least(), values.len().min(self.width));
+        self.fill_row(&mut values[..width], &self.bytes[row * self.stride..], scale, least);
+    }
+
+    fn scale_and_least(&self) -> (f64, f64) {
         let scale = if self.normalized { self.component.full_scale().recip() } else { 1.0 };
         let is_signed = matches!(self.component, Component::I8 | Component::I16);
-        let least = if self.normalized && is_signed { -1.0 } else { f64::NEG_INFINITY };
+        (scale, if self.normalized && is_signed { -1.0 } else { f64::NEG_INFINITY })
+    }
+
+    fn fill(&self, values: &mut [f32], width: usize, picked: Option<&[u32]>) {
+        let (scale, least) = self.scale_and_least();
         for (place, row) in values.chunks_exact_mut(width).enumerate() {
             let start = picked.map_or(place, |picked| picked[place] as usize) * self.stride;
             self.fill_row(&mut row[..width.min(self.width)], &self.bytes[start..], scale, least);

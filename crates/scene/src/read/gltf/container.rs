@@ -35,8 +35,6 @@ const SUPPORTED: [&str; 27] = [
 /// Extensions that begin so cannot change a model's shape, and are done without even where a file requires them.
 const COSMETIC: [&str; 4] = ["KHR_materials_", "KHR_lights_", "EXT_lights_", "KHR_techniques_webgl"];
 
-pub const SPLATS: &str = "KHR_gaussian_splatting";
-
 const OLD: &str = "it is glTF 1, and only version 2 can be read. Export it again.";
 
 /// The JSON, and the binary chunk if there is one.
@@ -90,7 +88,7 @@ pub fn parse(json: &str) -> Result<Gltf<'_>, String> {
     }
 }
 
-fn trimmed(json: &str) -> &str {
+pub fn trimmed(json: &str) -> &str {
     json.trim_start_matches('\u{FEFF}').trim_end_matches(|end| end <= ' ')
 }
 

@@ -11,17 +11,20 @@ mod materials;
 mod nodes;
 mod pointer;
 mod primitive;
+mod splats;
 
 use super::draft::Draft;
 use super::files::Files;
 use super::limits::{self, ITEM_BYTES};
 use super::{Host, text};
+pub use accessor::Table;
 use animation::Copies;
 use data::Data;
 use json::{Gltf, Primitive};
 use materials::{Materials, Surface};
 use nodes::{Hierarchy, Placement};
 use primitive::Reader;
+pub use splats::{SplatFile, SplatPrimitive, with_splat_primitives};
 
 /// One primitive of a mesh that is shown.
 struct Piece<'a> {
@@ -36,7 +39,9 @@ pub async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, S
     let (json, binary) = container::split(bytes)?;
     let json = text::string(json);
     let mut gltf = container::parse(&json)?;
-    if gltf.extensions_used.iter().chain(&gltf.extensions_required).any(|name| name == container::SPLATS) {
+    if files.host.has_read_splats() {
+        splats::remove(&mut gltf);
+    } else if gltf.extensions_used.iter().chain(&gltf.extensions_required).any(|name| splats::is_about_splats(name)) {
         super::Reader::Splats.hand_over(files.host)?;
     }
     pointer::keep_animated_layers(&mut gltf);

@@ -17,12 +17,14 @@ pub struct Header {
 }
 
 /// Names are in lower case.
+#[derive(Clone)]
 pub struct Element {
     pub name: String,
     pub count: u64,
     pub properties: Vec<Property>,
 }
 
+#[derive(Clone)]
 pub struct Property {
     pub name: String,
     /// The type of a list's length.

@@ -9,8 +9,8 @@ use super::draft::{Draft, IMAGE_FROM_UPRIGHT_UV, Origin, make_linear, plain_mate
 use super::files::{Files, uri_from_path};
 use super::{Component, Host, limits, polygon::Triangulator};
 use crate::{Map, Mesh, Sampler, Slot, Topology};
-use header::{Element, Header};
-use rows::Rows;
+pub use header::{Element, Encoding, Header, Property};
+pub use rows::Rows;
 
 const COLOURS: [[&str; 3]; 3] =
     [["red", "green", "blue"], ["r", "g", "b"], ["diffuse_red", "diffuse_green", "diffuse_blue"]];
@@ -31,7 +31,7 @@ struct Tables {
     edges: Vec<u32>,
 }
 
-pub async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, String> {
+pub(super) async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, String> {
     let (header, body) = Header::read(bytes)?;
     let (mut draft, mut tables) = (Draft::default(), Tables::default());
     let mut rows = Rows::new(bytes, body, &header);

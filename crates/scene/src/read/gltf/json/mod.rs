@@ -1,7 +1,7 @@
 //! The parts of glTF's JSON that are used, with the defaults that its specification gives.
 
 mod material;
-mod place;
+pub(super) mod place;
 
 use std::borrow::Cow;
 

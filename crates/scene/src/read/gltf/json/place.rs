@@ -69,7 +69,7 @@ macro_rules! objects {
         }
     )+};
 }
-pub(super) use objects;
+pub(crate) use objects;
 
 #[inline(never)]
 pub fn choose<'p, 'a>(
