@@ -185,6 +185,7 @@ impl SplatPacker {
     }
 
     /// A splat whose place or shape is not a number is counted, and is never seen.
+    #[inline]
     pub fn push(&mut self, gaussian: &Gaussian) {
         if self.splats.count.is_multiple_of(Splats::CHUNK) {
             let room = |stream| Vec::with_capacity(Splats::CHUNK * self.splats.words(stream));

@@ -111,7 +111,7 @@ fn vertex(@builtin(vertex_index) number: u32) -> Fragment {
     var across = unturned((rows[0].xyz - at.x * rows[3].xyz) * pixels.x, turn) * scale;
     var up = unturned((rows[1].xyz - at.y * rows[3].xyz) * pixels.y, turn) * scale;
 
-    var opacity = f32((pose.w >> 27u << 4u) | (look.x >> 30u << 2u) | (look.y >> 30u)) / 510.0;
+    var opacity = f32(((pose.w >> 27u) << 4u) | ((look.x >> 30u) << 2u) | (look.y >> 30u)) / 510.0;
     if part.least_chance < 1.0 {
         // As in `thinning.rs`.
         let area = max(scale.x * scale.y, scale.z * max(scale.x, scale.y));

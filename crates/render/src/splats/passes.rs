@@ -184,6 +184,10 @@ impl Passes {
             pass.set_bind_group(0, uniform, &[]);
             pass.draw(0..3, 0..1);
         }
+        // WebGL applies the last scissor to its copy onto the canvas as well.
+        if eyes.iter().any(|eye| !eye.fills_picture()) {
+            pass.set_scissor_rect(0, 0, size.x, size.y);
+        }
         self.layer = Some(layer);
     }
 

@@ -71,9 +71,7 @@ pub fn is_sog_meta(text: &[u8]) -> bool {
 pub fn is_ksplat(bytes: &[u8]) -> bool {
     let Some(header) = bytes.first_chunk::<4096>() else { return false };
     let word = |at: usize| u32::from_le_bytes(header.as_chunks().0[at / 4]);
-    header[..2] == [0, 1]
-        && (1..1 << 16).contains(&word(4))
-        && header[64..].iter().all(|&byte| byte == 0)
+    header[..2] == [0, 1] && (1..1 << 16).contains(&word(4)) && header[64..].iter().all(|&byte| byte == 0)
 }
 
 /// The format has no header, but each of its rows has three positive scales and a unit quaternion.
