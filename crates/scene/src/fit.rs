@@ -147,8 +147,7 @@ pub(crate) fn slot(stage: DVec2, [index, count]: [usize; 2]) -> (DVec2, DVec2) {
 impl Fitting {
     /// For an object. `place` is its index and the count of those that stand side by side, and `stage` is the width and height in metres.
     pub fn home(&self, model: Extent, stage: DVec2, place: [usize; 2], in_showcase: bool) -> Home {
-        let about_turn = if model.faces_away { DQuat::from_xyzw(0.0, 1.0, 0.0, 0.0) } else { DQuat::IDENTITY };
-        let ((across, slot), upright) = (slot(stage, place), about_turn * self.up.unwrap_or(model.up).upright());
+        let ((across, slot), upright) = (slot(stage, place), self.upright(&model));
         let bulk = if model.bulk.is_empty() { Bounds::of([DVec3::ZERO]) } else { model.bulk };
         let size = bulk.transformed(DAffine3::from_quat(upright)).size();
         let half = dvec2(size.xz().length(), size.y) / 2.0;
@@ -178,6 +177,12 @@ impl Fitting {
             mount: Mount::Object,
             stretch: DAffine3::IDENTITY,
         }
+    }
+
+    /// The turn that stands a model up, with its front toward +z.
+    pub(crate) fn upright(&self, model: &Extent) -> DQuat {
+        let about_turn = if model.faces_away { DQuat::from_xyzw(0.0, 1.0, 0.0, 0.0) } else { DQuat::IDENTITY };
+        about_turn * self.up.unwrap_or(model.up).upright()
     }
 
     /// For a model that is alone in a showcase, and has not been turned.

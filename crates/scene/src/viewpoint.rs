@@ -92,7 +92,7 @@ impl Fitting {
 
     /// Where someone would stand in a model that has no viewpoint of its own.
     fn middle(&self, model: &Extent) -> Viewpoint {
-        let model_from_upright = self.up.unwrap_or(model.up).upright().inverse();
+        let model_from_upright = self.upright(model).inverse();
         let (up, metres) = (model_from_upright * DVec3::Y, self.unit.unwrap_or(model.unit).metres());
         let height = model.bulk.size().dot(up.abs());
         let is_true = PLACE_HEIGHTS.contains(&(height * metres)) || !height.is_normal();
