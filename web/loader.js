@@ -106,6 +106,7 @@ const decoders = {
 
 /** How much of a file is looked at to choose its module. */
 const HEAD_BYTES = 1 << 16;
+const PICTURE = /\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i;
 const MODULES = ["loader", "loader-splat", "loader-photo"].filter((name) => files[`wasm/${name}.js`]);
 
 /**
@@ -118,18 +119,17 @@ const MODULES = ["loader", "loader-splat", "loader-photo"].filter((name) => file
 /** @param {string} name */
 function moduleByName(name) {
   if (/\.(spz|sog|k?splat)$|meta\.json$/i.test(name)) return "loader-splat";
-  if (/\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i.test(name)) return "loader-photo";
+  if (PICTURE.test(name)) return "loader-photo";
   if (/\.(obj|stl)$/i.test(name)) return "loader";
 }
 
 /**
  * A guess that spares a download. The modules decide (`Reader` in crates/scene), and hand over what is not theirs.
  * @param {string} name
- * @param {Blob} start of the file
- * @returns {Promise<{ module: string, isSure?: boolean, isPly?: boolean }>}
+ * @param {Uint8Array<ArrayBuffer>} bytes The file's first, which begin their buffer.
+ * @returns {{ module: string, isSure?: boolean, isPly?: boolean }}
  */
-async function moduleFor(name, start) {
-  const bytes = new Uint8Array(await start.slice(0, HEAD_BYTES).arrayBuffer());
+function moduleFor(name, bytes) {
   const head = new TextDecoder("latin1").decode(bytes);
   const sure = (/** @type {string} */ module) => ({ module, isSure: true });
   const isGlb = head.startsWith("glTF");
@@ -139,7 +139,7 @@ async function moduleFor(name, start) {
     return { module: "loader-gltf", isSure: hasAllJson };
   }
   if (/^ply\s/i.test(head)) {
-    const isPly = /\sscale_0\s/.test(head) && /\srot_0\s/.test(head) || /\spacked_position\s/.test(head);
+    const isPly = (/\sscale_0\s/.test(head) && /\srot_0\s/.test(head)) || /\spacked_position\s/.test(head);
     return { ...sure(isPly ? "loader-splat" : "loader"), isPly };
   }
   if (head.startsWith("NGSP") || (bytes[0] === 0x1f && bytes[1] === 0x8b)) return sure("loader-splat");
@@ -150,7 +150,7 @@ async function moduleFor(name, start) {
   } else if (head.slice(1).startsWith("Oriel\r\n") && bytes.length >= 16) {
     // A bundle, in which the model's path and bytes come first.
     const end = 16 + new DataView(bytes.buffer).getUint32(12, true);
-    module = (await moduleFor(head.slice(16, end), start.slice(end + 4))).module.replace("-gltf", "");
+    module = moduleFor(head.slice(16, end), bytes.slice(end + 4)).module.replace("-gltf", "");
   }
   return { module: module ?? "loader" };
 }
@@ -165,9 +165,9 @@ async function startForFiles(given) {
     given.find(({ name }) => !name) ??
     named(/\.(glb|gltf|vrm|obj|ply|stl|sog|spz|k?splat)$/i) ??
     named(/meta\.json$|\.zip$/i) ??
-    named(/\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i) ??
+    named(PICTURE) ??
     given[0];
-  const { module, isPly } = await moduleFor(file.name ?? "", file);
+  const { module, isPly } = moduleFor(file.name ?? "", new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer()));
   return { module: module.replace("-gltf", ""), isPly: isPly && given.length === 1 };
 }
 
@@ -189,11 +189,14 @@ class Download {
     return value;
   }
 
-  /** Its first chunks, as soon as there is enough for most headers. */
+  /** Its first bytes, as soon as there are enough for most headers. */
   async start() {
+    const bytes = new Uint8Array(HEAD_BYTES);
     let length = 0;
-    for (let chunk; length < 4096 && (chunk = await this.next()); ) length += chunk.length;
-    return new Blob(this.chunks);
+    for (let chunk; length < 4096 && (chunk = await this.next()); length += chunk.length) {
+      bytes.set(chunk.subarray(0, HEAD_BYTES - length), length);
+    }
+    return bytes.subarray(0, length);
   }
 
   fromTheStart() {
@@ -244,7 +247,7 @@ async function startForAddress(address, isPanorama) {
     const answer = await response;
     if (!answer.ok || !answer.body) return { module: fallback, respond: () => response };
     const download = new Download(answer);
-    const { module, isSure, isPly } = await moduleFor(name, await download.start());
+    const { module, isSure, isPly } = moduleFor(name, await download.start());
     download.keepsChunks = !isSure;
     let readers = 0;
     return { module, isPly, respond: async () => (readers++ > 0 && isSure ? fetch(address) : download.fromTheStart()) };

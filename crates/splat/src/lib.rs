@@ -35,7 +35,7 @@ pub async fn read(host: &impl Host, source: Source<'_>) -> Result<Splatted, Stri
 }
 
 async fn parse(bytes: &Bytes, files: &Files<'_, impl Host>) -> Result<Capture, String> {
-    let head = text::plain(&bytes[..bytes.len().min(1 << 20)]);
+    let head = text::head(bytes);
     let head = head.trim_ascii_start();
     let is_meta = oriel_scene::read::is_sog_meta(head);
     let is_json = head.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""));
@@ -61,6 +61,7 @@ async fn parse(bytes: &Bytes, files: &Files<'_, impl Host>) -> Result<Capture, S
         _ if oriel_scene::read::is_dot_splat(bytes) => dot_splat::read(bytes),
         "ksplat" => ksplat::read(bytes),
         "splat" => dot_splat::read(bytes),
+        "json" => Err("it is damaged, or is not the meta.json of a SOG.".into()),
         kind @ ("spz" | "sog") => {
             Err(format!("it does not begin as {} files do. It is damaged, or in another format.", kind.to_uppercase()))
         }

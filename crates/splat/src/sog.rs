@@ -2,7 +2,6 @@
 
 use std::{f32::consts::SQRT_2, io::Cursor, rc::Rc};
 
-use glam::Vec3;
 use image_webp::WebPDecoder;
 use oriel_scene::read::{Bytes, Files, Host, limits::Budget, paths, text, uri_from_path, zip};
 use oriel_scene::{ColourSpace, Gaussian, SplatPacker};
@@ -120,13 +119,18 @@ fn lacks(part: &str, key: &str) -> String {
     format!("its meta.json has no usable “{key}” for “{part}”.")
 }
 
+/// Some programs write 3 as 3.0.
+fn whole(number: &Value) -> Option<u64> {
+    number.as_f64().filter(|number| *number >= 0.0).map(|number| number as u64)
+}
+
 fn count(meta: &Value) -> Result<usize, String> {
     let count = match meta["version"].as_f64().unwrap_or(1.0) {
         1.0 => &meta["means"]["shape"][0],
         2.0 => &meta["count"],
         other => return Err(format!("it is SOG version {}, and only versions 1 and 2 can be read.", other as i32)),
     };
-    check_count(count.as_u64().ok_or("its meta.json does not say how many splats there are.")?)
+    check_count(whole(count).ok_or("its meta.json does not say how many splats there are.")?)
 }
 
 /// A `lod-meta.json` has a tree, whose leaves name a file for each level of detail. This gives the files of the
@@ -134,14 +138,14 @@ fn count(meta: &Value) -> Result<usize, String> {
 fn finest_level(top: &Value, notes: &mut Vec<String>) -> Result<Vec<String>, String> {
     fn gather(node: &Value, level: &str, files: &mut [bool]) -> u64 {
         let own = &node["lods"][level];
-        if let Some(is_used) = own["file"].as_u64().and_then(|file| files.get_mut(file as usize)) {
+        if let Some(is_used) = whole(&own["file"]).and_then(|file| files.get_mut(file as usize)) {
             *is_used = true;
         }
         let below = node["children"].as_array().into_iter().flatten().map(|child| gather(child, level, files));
-        below.fold(own["count"].as_u64().unwrap_or(0), u64::saturating_add)
+        below.fold(whole(&own["count"]).unwrap_or(0), u64::saturating_add)
     }
     let names = top["filenames"].as_array().map_or(&[][..], Vec::as_slice);
-    let levels = top["lodLevels"].as_u64().unwrap_or(1).clamp(1, 32);
+    let levels = whole(&top["lodLevels"]).unwrap_or(1).clamp(1, 32);
     for level in 0..levels {
         let mut is_used = vec![false; names.len()];
         if gather(&top["tree"], &level.to_string(), &mut is_used) <= MOST_SPLATS as u64 || level + 1 == levels {
@@ -215,9 +219,9 @@ fn ends(meta: &Value, part: &str, channel: usize) -> Result<[f32; 2], String> {
 struct Decoder {
     /// As [`PICTURES`].
     pictures: [Picture; 7],
-    /// Of the positions, each as `sign(x) · ln(1 + |x|)`.
-    least: Vec3,
-    span: Vec3,
+    /// A coordinate is stored as `sign(x) · ln(1 + |x|)`, whose exponential is the product of what its low byte and its
+    /// high byte stand for.
+    positions: [[Codebook; 2]; 3],
     scales: [Codebook; 3],
     colours: [Codebook; 3],
     opacities: Codebook,
@@ -236,10 +240,12 @@ impl Decoder {
         if width != PALETTE_COLUMNS * coefficients(degree_of(in_palette)) {
             return Err(format!("its palette of harmonics is {width} pixels wide, which suits no degree."));
         }
-        let [x, y, z] = [ends(meta, "means", 0)?, ends(meta, "means", 1)?, ends(meta, "means", 2)?];
-        let [least, most] = [0, 1].map(|end| Vec3::new(x[end], y[end], z[end]));
-        let (mut scales, mut colours) = ([[0.0; 256]; 3], [[0.0; 256]; 3]);
+        let (mut positions, mut scales, mut colours) = ([[[0.0; 256]; 2]; 3], [[0.0; 256]; 3], [[0.0; 256]; 3]);
         for channel in 0..3 {
+            let [least, most] = ends(meta, "means", channel)?;
+            let step = (most - least) / 65535.0;
+            positions[channel] =
+                [codebook(|low| (low * step).exp()), codebook(|high| (least + 256.0 * high * step).exp())];
             scales[channel] = channel_codebook(meta, "scales", channel)?.map(exp);
             colours[channel] = channel_codebook(meta, "sh0", channel)?;
         }
@@ -248,24 +254,18 @@ impl Decoder {
             false => channel_codebook(meta, "sh0", 3)?.map(sigmoid),
         };
         let harmonics = if in_palette > 0 { channel_codebook(meta, "shN", 0)? } else { [0.0; 256] };
-        Ok(Self {
-            pictures,
-            least,
-            span: most - least,
-            scales,
-            colours,
-            opacities,
-            harmonics,
-            coefficients: in_palette,
-        })
+        Ok(Self { pictures, positions, scales, colours, opacities, harmonics, coefficients: in_palette })
     }
 
     /// A function of its own, since browsers optimise WebAssembly only between calls.
     #[inline(never)]
     fn push(&self, index: usize, gaussian: &mut Gaussian, packer: &mut SplatPacker) {
         let [low, high, rotation, scale, colour] = [0, 1, 2, 3, 4].map(|nth| self.pictures[nth].at(index));
-        let steps = three(|axis| u16::from_le_bytes([low[axis], high[axis]]).into());
-        gaussian.centre = (self.least + self.span * steps / 65535.0).map(|log| (log.abs().exp() - 1.0).copysign(log));
+        gaussian.centre = three(|axis| {
+            let [lows, highs] = &self.positions[axis];
+            let power = lows[usize::from(low[axis])] * highs[usize::from(high[axis])];
+            (power - 1.0) / power.min(1.0)
+        });
         gaussian.rotation = from_wxyz(match rotation[3] {
             tag @ 252.. => from_smallest_three((tag - 252).into(), (fractions(&rotation) - 0.5) * SQRT_2),
             _ => [1.0, 0.0, 0.0, 0.0],

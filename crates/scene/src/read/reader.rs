@@ -17,7 +17,7 @@ const SPLATS: [&str; 4] = ["spz", "sog", "splat", "ksplat"];
 impl Reader {
     /// By what is in the file, and only then by its name. glTF is for [`Self::Meshes`] until its JSON has been read.
     pub fn of(name: &str, bytes: &[u8]) -> Self {
-        let plain = text::plain(&bytes[..bytes.len().min(1 << 20)]);
+        let plain = text::head(bytes);
         let head = plain.trim_ascii_start();
         match bytes {
             [b'g', b'l', b'T', b'F', ..] => Self::Meshes,

@@ -15,6 +15,11 @@ pub fn plain(bytes: &[u8]) -> Cow<'_, [u8]> {
     bytes.into()
 }
 
+/// As [`plain`], of enough of a file to tell its format.
+pub fn head(bytes: &[u8]) -> Cow<'_, [u8]> {
+    plain(&bytes[..bytes.len().min(1 << 16)])
+}
+
 /// With plain spaces for the no-break and other ones that web pages and word processors leave. A file's name keeps
 /// its own, so `names_a_file` is asked about each line's first word.
 pub fn with_plain_spaces(bytes: &[u8], names_a_file: fn(&str) -> bool) -> Cow<'_, [u8]> {

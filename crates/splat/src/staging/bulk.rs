@@ -41,12 +41,12 @@ pub fn is_concentrated(samples: &[Sample]) -> bool {
 pub fn bounds(samples: &[Sample]) -> Bounds {
     let mut kept = samples.to_vec();
     if samples.len() >= FEWEST {
-        let core = trimmed_bounds(samples, TRIMMED);
+        let core = trimmed_bounds(&thinned(samples, 1000), TRIMMED);
         let near = core.grown(MARGIN * core.size().max_element());
         kept.retain(|sample| sample.centre.clamp(near.min, near.max) == sample.centre);
     }
     let radius = |sample: &Sample| (0..3).map(|axis| sample.axes.col(axis).length()).fold(0.0, f64::max);
-    trimmed_bounds(&kept, TRIMMED_AT_LAST).grown(Distribution::of(&kept, radius).quantile(0.5))
+    trimmed_bounds(&kept, TRIMMED_AT_LAST).grown(Distribution::of(&thinned(&kept, 300), radius).quantile(0.5))
 }
 
 /// Round the centres, without `share` of the weight at each end of each axis.
@@ -58,15 +58,15 @@ pub fn trimmed_bounds(samples: &[Sample], share: f64) -> Bounds {
 
 /// The median point, and how far the samples are from it.
 fn distances(samples: &[Sample]) -> (DVec3, Distribution) {
-    let middle = trimmed_bounds(&thinned(samples, 1000), 0.5).min;
+    let middle = trimmed_bounds(&thinned(samples, 300), 0.5).min;
     (middle, Distribution::of(samples, |sample| sample.centre.distance(middle)))
 }
 
 /// What lies inside the first gap round the densest spot. A sky may outweigh its subject, so the median will not do.
 fn inside_gap(samples: Vec<Sample>, ratio: f64) -> Vec<Sample> {
-    let few = thinned(&samples, 256);
+    let few = thinned(&samples, 200);
     let mut densest = (f64::INFINITY, DVec3::ZERO);
-    for Sample { centre, .. } in thinned(&few, 48) {
+    for Sample { centre, .. } in thinned(&few, 32) {
         let radius = Distribution::of(&few, |sample| sample.centre.distance(centre)).quantile(LEAST_SHARE);
         if radius < densest.0 {
             densest = (radius, centre);

@@ -59,7 +59,7 @@ pub fn find(samples: &[Sample], axes: Axes) -> Option<Place> {
     // The ground goes on beyond the walls of a house or a car that was captured from outside.
     let mut raised = place.samples.clone();
     raised.retain(|sample| sample.centre.y > floor.height + (0.25 * height).min(metre));
-    if !metre.is_normal() || trimmed_bounds(&raised, 0.01).size().xz().cmplt(0.7 * size.xz()).any() {
+    if !metre.is_normal() || trimmed_bounds(&thinned(&raised, 1000), 0.01).size().xz().cmplt(0.7 * size.xz()).any() {
         return None;
     }
     let eye = standpoint(&place, floor.height + EYE_HEIGHT * metre, metre)?;

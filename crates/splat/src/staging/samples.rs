@@ -3,7 +3,8 @@
 use glam::{DMat3, DVec3};
 use oriel_scene::Packed;
 
-const MOST: usize = 6000;
+/// They are sorted many times before the first picture, by code that the browser has not optimised yet.
+const MOST: usize = 4000;
 /// Past this, squares of coordinates overflow on the GPU.
 const FARTHEST: f64 = 1e18;
 /// Of a splat that cannot be seen, so that a file of nothing else still has a bulk.

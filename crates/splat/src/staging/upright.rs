@@ -50,7 +50,7 @@ impl Upright {
     /// With `levels`, it follows the surfaces that are nearly horizontal, since a reconstruction's axes are only
     /// roughly the world's.
     pub fn new(samples: &[Sample], up: Up, levels: bool) -> Self {
-        let few = thinned(samples, 600);
+        let few = thinned(samples, 300);
         let vertical = if levels { true_vertical(samples, direction(up)) } else { direction(up) };
         let levelled = up.upright() * DQuat::from_rotation_arc(vertical, direction(up));
         let mut tightest = (f64::INFINITY, levelled);
@@ -65,18 +65,17 @@ impl Upright {
                 tightest = ((right - left) * (front - back), turned);
             }
         }
-        Self::turned(samples, tightest.1)
-    }
-
-    fn turned(samples: &[Sample], rotation: DQuat) -> Self {
-        let samples: Vec<_> =
-            samples.iter().map(|&sample| Sample { centre: rotation * sample.centre, ..sample }).collect();
-        Self { upright_from_model: rotation, bounds: trimmed_bounds(&samples, 0.01), samples }
+        let samples = turned(samples, tightest.1);
+        Self { upright_from_model: tightest.1, bounds: trimmed_bounds(&thinned(&samples, 1000), 0.01), samples }
     }
 
     pub fn upside_down(&self) -> Self {
         let turn = Up::MinusY.upright();
-        Self { upright_from_model: turn * self.upright_from_model, ..Self::turned(&self.samples, turn) }
+        Self {
+            upright_from_model: turn * self.upright_from_model,
+            samples: turned(&self.samples, turn),
+            bounds: Bounds::of([self.bounds.min, self.bounds.max].map(|corner| turn * corner)),
+        }
     }
 
     /// From 0 to 1 within the bounds.
@@ -129,6 +128,11 @@ impl Upright {
             && self.floor().is_some_and(|floor| floor.coverage > 0.7)
             && self.upside_down().floor().is_none()
     }
+}
+
+/// Only their centres.
+fn turned(samples: &[Sample], turn: DQuat) -> Vec<Sample> {
+    samples.iter().map(|&sample| Sample { centre: turn * sample.centre, ..sample }).collect()
 }
 
 /// The mean normal of the flat splats that face nearly along `guess`, if there are enough of them.

@@ -5,7 +5,7 @@ use oriel_scene::read::{Reader, Source, UNNAMED};
 use serde_json::json;
 
 use crate::host::{COARSE, assert_holds, assert_refused, borrowed, folder, one, read_from};
-use crate::writing::{BINARY, Gltf, compressed_ply, dot_splat, gaussians, gzip, ksplat, ply, sog, spz, zip};
+use crate::writing::{BINARY, Folder, Gltf, compressed_ply, dot_splat, gaussians, gzip, ksplat, ply, sog, spz, zip};
 
 /// A file of each kind, which holds `gaussians(8)`.
 pub fn samples() -> Vec<(&'static str, Vec<u8>)> {
@@ -132,11 +132,13 @@ fn both_versions_of_sog_hold_their_splats() {
 #[test]
 fn a_sog_names_the_picture_that_is_missing_or_wrong() {
     let files = sog(&gaussians(40), 1, 2);
-    let changed = |change: &dyn Fn(&mut Vec<(String, Vec<u8>)>)| {
+    let changed = |change: &dyn Fn(&mut Folder)| {
         let mut files = files.clone();
         change(&mut files);
         folder(&borrowed(&files))
     };
+    let pointed = String::from_utf8_lossy(&files[0].1).replace("\"count\":40", "\"count\":40.0");
+    assert_eq!(changed(&|files| files[0].1 = pointed.clone().into()).unwrap().info.splats, 40);
     assert_refused(changed(&|files| drop(files.remove(3))), &["quats.webp", "missing"]);
     assert_refused(changed(&|files| files.truncate(1)), &["means_l.webp", "missing"]);
     assert_refused(changed(&|files| files[4].1.truncate(40)), &["scales.webp", "damaged"]);

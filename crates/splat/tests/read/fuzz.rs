@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::formats::samples;
 use crate::host::{borrowed, folder, one, unpack};
 use crate::ply::{EXTRINSIC, INTRINSIC, sharp, streamed};
-use crate::writing::{Gltf, columns, gaussians, ply_of, sog};
+use crate::writing::{Folder, Gltf, columns, gaussians, ply_of, sog};
 
 const WORDS: [&str; 10] =
     ["-1", "0", "4294967296", "1e39", "nan", " ", "\n", "double", "\nelement sh 0\n", "\nproperty list uchar int a\n"];
@@ -21,8 +21,7 @@ static SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
     let text = ply_of("ascii", "", &[("vertex", columns(&gaussians(3), 0))]);
     [samples(), vec![("text.ply", text), ("sharp.ply", sharp(&gaussians(3), &INTRINSIC, &EXTRINSIC, 0))]].concat()
 });
-static SOGS: LazyLock<[Vec<(String, Vec<u8>)>; 2]> =
-    LazyLock::new(|| [1, 2].map(|version| sog(&gaussians(8), 1, version)));
+static SOGS: LazyLock<[Folder; 2]> = LazyLock::new(|| [1, 2].map(|version| sog(&gaussians(8), 1, version)));
 
 fn config() -> ProptestConfig {
     let given = ProptestConfig::default();

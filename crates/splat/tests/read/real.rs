@@ -14,7 +14,7 @@ fn data() -> Option<PathBuf> {
     let data = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/splats");
     if !data.exists() {
         // Not `eprintln!`, which the test runner would hide.
-        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").unwrap();
+        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").ok();
     }
     Some(data).filter(|data| data.exists())
 }

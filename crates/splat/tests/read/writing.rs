@@ -271,8 +271,11 @@ pub fn spz(gaussians: &[Gaussian], degree: usize, version: u8, flags: u8, extens
     [&header[..], &[frames.len() as u8], &start, &[0; 12], extensions, &table, &frames.concat()].concat()
 }
 
+/// Each file's path and bytes.
+pub type Folder = Vec<(String, Vec<u8>)>;
+
 /// `meta.json` comes first.
-pub fn sog(gaussians: &[Gaussian], degree: usize, version: u8) -> Vec<(String, Vec<u8>)> {
+pub fn sog(gaussians: &[Gaussian], degree: usize, version: u8) -> Folder {
     let webp = |mut pixels: Vec<[u8; 4]>, width: usize| {
         let (mut file, height) = (Vec::new(), pixels.len().div_ceil(width));
         pixels.resize(width * height, [0; 4]);
