@@ -1,6 +1,7 @@
-// Writes the teapot and the panorama that the examples show: `node examples/attributes/make-files.js`.
+// Writes the teapot, the panorama and the photo that the examples show: `node examples/attributes/make-files.js`.
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
+import { PNG } from "pngjs";
 import { TeapotGeometry } from "three/addons/geometries/TeapotGeometry.js";
 import { glb } from "../../tests/support/glb.js";
 
@@ -51,5 +52,21 @@ function dusk(width = 256, height = 128) {
   return Buffer.concat([Buffer.from(`#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y ${height} +X ${width}\n`), Buffer.from(pixels.flat())]);
 }
 
+/** Ridges one behind another, under a low sun. In the map, near is light. */
+function hills(isMap) {
+  const picture = new PNG({ width: 960, height: 640 });
+  const crest = (x, ridge) => 250 + 85 * ridge + (30 + 8 * ridge) * Math.sin(x / (70 + 35 * ridge) + 2 * ridge) + 9 * Math.sin(x / 23 + ridge);
+  const ridges = [[150, 130, 170], [105, 100, 150], [60, 80, 110], [25, 55, 60]];
+  for (let pixel = 0; pixel < picture.width * picture.height; pixel++) {
+    const [x, y] = [pixel % picture.width, Math.floor(pixel / picture.width)];
+    const ridge = ridges.findLastIndex((_, ridge) => y > crest(x, ridge));
+    const sky = Math.hypot(x - 620, y - 190) < 55 ? [255, 245, 210] : [150 + y / 3, 170 + y / 8, 220 - y / 5];
+    picture.data.set([...(isMap ? Array(3).fill(63 * (ridge + 1)) : (ridges[ridge] ?? sky)), 255], 4 * pixel);
+  }
+  return PNG.sync.write(picture, { colorType: isMap ? 0 : 2, deflateStrategy: 0 });
+}
+
+write("hills.png", hills(false));
+write("hills-depth.png", hills(true));
 write("teapot.glb", teapot());
 write("dusk.hdr", dusk());

@@ -148,7 +148,7 @@ async fn resolve(opened: (Exhibit, Package), base: Option<&str>, name: &str, own
     for (kind, address) in exhibit.references() {
         *address = match (inside(address), kind) {
             (Some(file), Reference::Model) => make(&package.model(file))?,
-            (Some((_, bytes)), Reference::Panorama) => make(bytes)?,
+            (Some((_, bytes)), Reference::DepthMap | Reference::Panorama) => make(bytes)?,
             (None, _) => outside(address)?,
         };
     }

@@ -52,7 +52,7 @@ impl Module {
     }
 }
 
-pub const MODULES: [Module; 13] = [
+pub const MODULES: [Module; 14] = [
     Module { name: "page", package: "oriel", feature: None, typed: true },
     Module { name: "element", package: "oriel", feature: None, typed: true },
     Module { name: "painter", package: "oriel-painter", feature: None, typed: false },
@@ -62,6 +62,7 @@ pub const MODULES: [Module; 13] = [
     Module { name: "loader", package: "oriel-loader", feature: None, typed: false },
     Module { name: "loader-gltf", package: "oriel-loader", feature: None, typed: false },
     Module { name: "loader-splat", package: "oriel-loader-splat", feature: None, typed: false },
+    Module { name: "loader-photo", package: "oriel-loader-photo", feature: None, typed: false },
     Module { name: "print", package: "oriel-print", feature: None, typed: true },
     Module { name: "calibrator", package: "oriel-calibrator", feature: None, typed: true },
     Module { name: "scanner", package: "oriel-scanner", feature: None, typed: false },

@@ -25,7 +25,7 @@ pub fn modules(test: &str) -> Vec<&'static str> {
             site(&[])
         }
         "measure-markers" | "measure-outside" | "recognise" => site(&[]),
-        "models" => site(&["exhibit"]),
+        "models" => site(&["exhibit", "loader-photo"]),
         "hand" | "monitors" | "moving" | "tablet" | "trackers" | "window" => {
             vec!["page", "painter", "tracker-relaxed", "loader"]
         }
@@ -33,7 +33,7 @@ pub fn modules(test: &str) -> Vec<&'static str> {
         "measure" | "watch" => site(&["calibrator"]),
         "markers" => site(&["print"]),
         "browsers" | "viewer" => site(&["element"]),
-        "exhibit" => site(&["element", "exhibit"]),
+        "exhibit" => site(&["element", "exhibit", "loader-photo"]),
         "firefox" | "photo-layout" | "webkit" => site(&["tracker"]),
         _ => modules::names(),
     }

@@ -11,6 +11,8 @@ pub const NAME: &str = "exhibit.json";
 
 const MODEL_ENDINGS: [&str; 6] = [".glb", ".gltf", ".obj", ".stl", ".ply", ".zip"];
 
+const PHOTO_ENDINGS: [&str; 9] = [".jpg", ".jpeg", ".jfif", ".png", ".webp", ".avif", ".gif", ".bmp", ".heic"];
+
 /// A path, and the bytes there.
 pub type File = (String, Vec<u8>);
 
@@ -57,10 +59,14 @@ impl Package {
     }
 
     /// One zip for the loader: this model, and whatever lies beside or beneath it that is not another model.
+    /// A photo goes alone, since its item names its depth map.
     pub fn model(&self, (own, bytes): &File) -> Vec<u8> {
         let is_model = |path: &str| MODEL_ENDINGS.iter().any(|ending| path.to_lowercase().ends_with(ending));
         if own.to_lowercase().ends_with(".zip") {
             return bytes.clone();
+        }
+        if is_photo(own) {
+            return zip([(file_name(own), &bytes[..])]);
         }
         let beside =
             self.files.iter().filter(|(path, _)| path == own || path.starts_with(folder(own)) && !is_model(path));
@@ -83,6 +89,10 @@ pub fn zip<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> 
     };
     // Writing to memory fails only for a path of over 64 kB, which no file system has.
     write().unwrap_or_default()
+}
+
+pub(crate) fn is_photo(path: &str) -> bool {
+    PHOTO_ENDINGS.iter().any(|ending| path.to_lowercase().ends_with(ending))
 }
 
 pub(crate) fn file_name(path: &str) -> &str {

@@ -15,7 +15,7 @@ const MOST_ITEMS: usize = 1000;
 
 const FIELDS: [&str; 7] = ["$schema", "version", "title", "invitation", "rig", "seconds", "items"];
 const OWN_FIELDS: [&str; 4] = ["title", "caption", "seconds", "labels"];
-const CONTENT: [&str; 4] = ["model", "src", "scene", "place"];
+const CONTENT: [&str; 5] = ["model", "src", "depth-map", "scene", "place"];
 
 #[derive(Debug, PartialEq)]
 pub struct Exhibit {
@@ -41,6 +41,7 @@ pub struct Item {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reference {
     Model,
+    DepthMap,
     Panorama,
 }
 
@@ -137,10 +138,11 @@ impl Item {
 impl Reference {
     /// `None` if the attribute's text is not an address.
     pub fn of(name: &str, text: &str) -> Option<Self> {
-        let Parameters { model, presentation, .. } = Parameters::read(|asked| (asked == name).then(|| text.into()));
+        let Parameters { model, depth_map, presentation, .. } =
+            Parameters::read(|asked| (asked == name).then(|| text.into()));
         let is_panorama =
             presentation.environment.is_some() || matches!(presentation.background, Some(Backdrop::Panorama(_)));
-        model.map(|_| Self::Model).or(is_panorama.then_some(Self::Panorama))
+        model.map(|_| Self::Model).or(depth_map.map(|_| Self::DepthMap)).or(is_panorama.then_some(Self::Panorama))
     }
 }
 

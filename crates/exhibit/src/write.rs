@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::{
     File, NAME, Reference, VERSION,
-    package::{file_name, steps, zip},
+    package::{file_name, is_photo, steps, zip},
 };
 
 /// How long each item is given, where the writer will see it and can change it.
@@ -25,7 +25,11 @@ pub fn write(
     let mut packed: Vec<File> = Vec::new();
     for ((item, files), number) in items.iter_mut().zip(models).zip(1..) {
         let Some((model, _)) = files.first() else { continue };
+        let depth_map = files.get(1).map(|(path, _)| path).filter(|_| is_photo(model));
         if rig.is_none() {
+            if let Some(map) = depth_map {
+                item["depth-map"] = item.get("depth-map").cloned().unwrap_or(file_name(map).into());
+            }
             item["model"] = item.get("model").cloned().unwrap_or(file_name(model).into());
             continue;
         }
@@ -34,6 +38,9 @@ pub fn write(
         let path =
             |old: &str| format!("models/{number}/{}", steps(old.strip_prefix(top).unwrap_or(file_name(old))).join("/"));
         item["model"] = path(model).into();
+        if let Some(map) = depth_map {
+            item["depth-map"] = path(map).into();
+        }
         packed.extend(files.iter().map(|(old, bytes)| (path(old), bytes.clone())));
         for (name, value) in item.as_object_mut().into_iter().flatten() {
             let address = value.as_str().filter(|text| Reference::of(name, text) == Some(Reference::Panorama));

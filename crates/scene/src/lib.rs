@@ -15,6 +15,7 @@ mod material;
 mod merge;
 mod mesh;
 mod panorama;
+mod photo;
 mod pick;
 mod punctual;
 #[cfg(feature = "read")]
@@ -34,6 +35,7 @@ pub use look::{Background, Fill, Fitting, Look, Projection, Side, Surroundings, 
 pub use material::{Alpha, Finish, Map, Material, Sampler, Shading, Slot, Wrap, linear_from_srgb};
 pub use mesh::{Influence, Mesh, Morph, Target, Topology, pack_direction};
 pub use panorama::{Panorama, cube_texels, ggx_weight, pack_radiance};
+pub use photo::{DepthSettings, Photo};
 pub use pick::{Ray, ReadBlock};
 pub use punctual::{LightFactor, LightKind, Punctual};
 pub use scene::{Block, Geometry, Node, Part, Run, Scene, Skin, Span, Stream};

@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use oriel_space::{Glass, Pose, View};
 use serde::{Deserialize, Serialize};
 
-use crate::{Extent, Fitting, Look, Surroundings};
+use crate::{Extent, Fitting, Look, Photo, Surroundings};
 
 /// The scenes that are made in code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -130,6 +130,8 @@ pub struct ModelInfo {
     /// The names of its material variants.
     pub variants: Vec<String>,
     pub extent: Extent,
+    /// `None` unless it was made from one.
+    pub photo: Option<Photo>,
     /// What was left out, in sentences for the user.
     pub notes: Vec<String>,
 }

@@ -152,6 +152,7 @@ impl Draft {
             clips,
             variants: self.variant_names,
             extent,
+            photo: None,
             notes,
         };
         Ok((info, packed, self.images))

@@ -101,7 +101,7 @@ impl Content {
         match (adoption.wanted.pop_front(), loaded) {
             (Some(entry), Ok(Loaded { info, meshes, bundle, .. })) => {
                 let entry = Entry { name: info.name.clone(), ..entry };
-                adoption.models.push(Model { entry, info: Rc::new(info), meshes, bundle });
+                adoption.models.push(Model { depth: entry.depth(), entry, info: Rc::new(info), meshes, bundle });
             }
             (_, loaded) => adoption.problem = loaded.err().map(|failure| failure.problem),
         }
@@ -165,7 +165,8 @@ impl Content {
     fn read_adopted(&mut self, source: ModelSource) {
         if let Some(adoption) = &mut self.adoption {
             (adoption.stage, adoption.progress, self.has_changed) = (Stage::Local, None, true);
-            self.effects.push_back(ContentEffect::Read { ticket: adoption.ticket, source, choice: 0 });
+            let depth = adoption.wanted.front().map(Entry::depth).unwrap_or_default();
+            self.effects.push_back(ContentEffect::Read { ticket: adoption.ticket, source, choice: 0, depth });
         }
     }
 

@@ -2,7 +2,7 @@
 //! Only [`CatalogueEdit::Delete`] ever takes one out.
 
 use glam::DVec3;
-use oriel_scene::{Fitting, Place};
+use oriel_scene::{DepthSettings, Fitting, Place};
 use serde::{Deserialize, Serialize};
 
 use super::sharing::address_number;
@@ -26,6 +26,11 @@ pub struct Entry {
     pub labels: Vec<Label>,
     /// Where it came from, unless that was a file.
     pub address: Option<String>,
+    /// Where a photo's depth map came from, if that has an address of its own.
+    pub depth_map: Option<String>,
+    /// A photo's [`DepthSettings`].
+    pub relief: Option<f64>,
+    pub near_is_light: Option<bool>,
     /// Where it was when that was last stored, unless nothing had been moved.
     pub(crate) placement: Option<Placement>,
     /// It came from `model=`, and so is never stored.
@@ -64,6 +69,10 @@ pub enum CatalogueEdit {
 }
 
 impl Entry {
+    pub(super) fn depth(&self) -> DepthSettings {
+        DepthSettings { relief: self.relief, near_is_light: self.near_is_light }
+    }
+
     pub(crate) fn is_given(&self) -> bool {
         self.given
     }

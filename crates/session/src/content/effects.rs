@@ -3,9 +3,10 @@
 use std::{any::Any, rc::Rc};
 
 use oriel_link::Blob;
-use oriel_scene::ModelInfo;
+use oriel_scene::{DepthSettings, ModelInfo};
 
 use super::{Catalogue, CatalogueEdit};
+use crate::parameters::Parameters;
 
 /// Something of the platform's own, which the session only holds and hands back.
 pub type Handle = Rc<dyn Any>;
@@ -16,6 +17,11 @@ pub type Ticket = u64;
 #[derive(Clone)]
 pub enum ModelSource {
     Url(String),
+    /// The addresses of a photo and of its depth map.
+    Photo {
+        address: String,
+        map: String,
+    },
     /// The address of a picture of all directions, which travels as a model does.
     Panorama(String),
     /// A model and whatever it refers to, or a zip of them.
@@ -44,11 +50,27 @@ impl From<String> for Failure {
 }
 
 impl ModelSource {
-    pub fn address(&self) -> Option<&str> {
-        if let Self::Url(address) | Self::Panorama(address) = self { Some(address) } else { None }
+    /// What `model=` and `depth-map=` name.
+    pub(crate) fn given(parameters: &Parameters) -> Option<Self> {
+        let address = parameters.model.clone()?;
+        Some(match parameters.depth_map.clone() {
+            Some(map) => Self::Photo { address, map },
+            None => Self::Url(address),
+        })
     }
 
-    /// The same kind of thing, from another address.
+    pub fn address(&self) -> Option<&str> {
+        match self {
+            Self::Url(address) | Self::Panorama(address) | Self::Photo { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
+    pub fn depth_map(&self) -> Option<&str> {
+        if let Self::Photo { map, .. } = self { Some(map) } else { None }
+    }
+
+    /// The same kind of thing, from the address of its bundle.
     pub fn at(&self, address: String) -> Self {
         if let Self::Panorama(_) = self { Self::Panorama(address) } else { Self::Url(address) }
     }
@@ -72,6 +94,7 @@ pub enum ContentEffect {
         ticket: Ticket,
         source: ModelSource,
         choice: usize,
+        depth: DepthSettings,
     },
     Cancel(Ticket),
     /// The models that are shown are other ones.
@@ -85,6 +108,7 @@ pub enum ContentEffect {
     Hash(u32, Handle),
 }
 
+#[allow(clippy::large_enum_variant, reason = "there are a few for each load, and none is kept")]
 pub enum ContentEvent {
     /// From 0 to 1, if that is known.
     Progress(Ticket, Option<f64>),

@@ -4,6 +4,7 @@ mod adoption;
 mod catalogue;
 mod effects;
 mod loads;
+mod remeshing;
 mod sharing;
 mod side_loads;
 mod styling;
@@ -12,7 +13,7 @@ use std::{collections::VecDeque, rc::Rc};
 
 use litemap::LiteMap;
 use oriel_link::{BlobId, Reach};
-use oriel_scene::{BuiltIn, Exhibit, ModelInfo, Place};
+use oriel_scene::{BuiltIn, DepthSettings, Exhibit, ModelInfo, Place};
 
 pub use catalogue::{Catalogue, CatalogueEdit, Entry, Label, MOST_MODELS, title};
 pub use effects::{ContentEffect, ContentEvent, Failure, Handle, Loaded, ModelSource, Ticket};
@@ -38,6 +39,8 @@ pub struct Model {
     pub meshes: Handle,
     /// All its files in one.
     pub bundle: Handle,
+    /// What a photo's `meshes` were made with.
+    depth: DepthSettings,
 }
 
 /// One step of undo.
@@ -82,6 +85,9 @@ pub struct Content {
     /// The models whose files this window offers. `None` while they are being hashed.
     offers: LiteMap<u32, Option<BlobId>>,
     side_loads: side_loads::SideLoads,
+    remeshing: Option<remeshing::Remeshing>,
+    /// The old and the new id of a model that has just been given files which it lacked.
+    completed: Option<[u32; 2]>,
     /// Why the models that have just come are shown, unless it is that another window shows them.
     arrival: Option<Cause>,
     effects: VecDeque<ContentEffect>,
@@ -159,6 +165,10 @@ impl Content {
         self.arrival.take()
     }
 
+    pub(crate) fn take_completed(&mut self) -> Option<[u32; 2]> {
+        self.completed.take()
+    }
+
     /// Changes a model as attributes do, which is never stored.
     pub(crate) fn present(&mut self, id: u32, change: &dyn Fn(&mut Entry), context: &mut Context) {
         let Some(Model { entry, .. }) = self.models.iter_mut().find(|model| model.entry.id == id) else { return };
@@ -192,8 +202,8 @@ impl Content {
         }
         self.cancel_loads(context);
         context.problems.set(Topic::Model, None);
-        if let Some(url) = &parameters.model {
-            return self.load(ModelSource::Url(url.clone()), Arrival::Given, None);
+        if let Some(source) = ModelSource::given(parameters) {
+            return self.load(source, Arrival::Given, None, parameters.depth_at_load);
         }
         self.set_models(Vec::new(), context);
         match parameters.scene {

@@ -31,10 +31,11 @@ struct Listing {
     models: Vec<Entry>,
 }
 
-/// The FNV-1a hash of `model=`, by which windows with the same address know that they show the same thing.
+/// The FNV-1a hash of `model=` and `depth-map=`, by which windows with the same address know that they show the same thing.
 pub fn address_number(parameters: &Parameters) -> Option<u32> {
     let step = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
-    parameters.model.as_ref().map(|url| url.bytes().fold(0x811C_9DC5, step))
+    let map = parameters.depth_map.as_deref().unwrap_or_default();
+    parameters.model.as_ref().map(|url| url.bytes().chain(map.bytes()).fold(0x811C_9DC5, step))
 }
 
 impl Content {

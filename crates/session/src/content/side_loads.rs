@@ -24,7 +24,7 @@ pub struct SideLoads {
 }
 
 impl SideLoads {
-    fn new_ticket(&mut self) -> Ticket {
+    pub(super) fn new_ticket(&mut self) -> Ticket {
         self.count += 1;
         u64::MAX - self.count
     }
@@ -64,7 +64,7 @@ impl Content {
             if self.side_loads.panoramas.iter().all(|it| it.address != *address) {
                 let (ticket, source) = (self.side_loads.new_ticket(), ModelSource::Panorama(address.clone()));
                 self.side_loads.panoramas.push(Panorama { address: address.clone(), ticket, picture: None });
-                self.effects.push_back(ContentEffect::Read { ticket, source, choice: 0 });
+                self.effects.push_back(ContentEffect::Read { ticket, source, choice: 0, depth: Default::default() });
             }
         }
     }
@@ -87,7 +87,7 @@ impl Content {
         {
             let ticket = self.side_loads.new_ticket();
             self.side_loads.keeping = Some(ticket);
-            self.effects.push_back(ContentEffect::Read { ticket, source, choice: 0 });
+            self.effects.push_back(ContentEffect::Read { ticket, source, choice: 0, depth: Default::default() });
         }
     }
 
@@ -97,6 +97,9 @@ impl Content {
 
     pub(super) fn take_side_load(&mut self, ticket: Ticket, loaded: Result<Loaded, Failure>, context: &mut Context) {
         let loaded = loaded.map_err(|failure| failure.problem);
+        if let Some(remeshing) = self.remeshing.take_if(|it| it.ticket == ticket) {
+            return self.take_remeshed(remeshing, loaded, context);
+        }
         self.side_loads.keeping.take_if(|keeping| *keeping == ticket);
         if let Some(panorama) = self.side_loads.panoramas.iter_mut().find(|it| it.ticket == ticket) {
             if let Err(problem) = &loaded {

@@ -3,7 +3,7 @@
 pub mod presentation;
 
 use glam::DVec3;
-use oriel_scene::{BuiltIn, Place};
+use oriel_scene::{BuiltIn, DepthSettings, Place};
 use serde::{Deserialize, Serialize};
 
 use presentation::Presentation;
@@ -164,6 +164,10 @@ pub struct Parameters {
     pub fill_screen: bool,
     pub scene: Option<BuiltIn>,
     pub model: Option<String>,
+    /// The address of the depth map of the photo that `model` names.
+    pub depth_map: Option<String>,
+    /// What `model` is first read with. While an exhibit's next item loads, `presentation` is still the last one's.
+    pub depth_at_load: DepthSettings,
     pub place: Place,
     pub stage: Option<Staging>,
     pub presentation: Presentation,
@@ -195,12 +199,13 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub const NAMES: [&str; 25] = [
+    pub const NAMES: [&str; 26] = [
         "rig",
         "screen",
         "fill",
         "scene",
         "model",
+        "depth-map",
         "place",
         "tracker",
         "eye",
@@ -245,6 +250,7 @@ impl Parameters {
         }
         let eye = reader.point("eye");
         let bad_eye = tracker == Some(Tracker::Fixed) && eye.is_none() && reader.text("eye").is_some();
+        let presentation = Presentation::read(&mut reader);
         Self {
             rig: reader.text("rig"),
             screen: reader.text("screen"),
@@ -252,7 +258,9 @@ impl Parameters {
             scene: reader.choice("scene", &BuiltIn::ALL.map(|scene| (scene.name(), scene))),
             model: reader.text("model").or_else(|| reader.text("src")),
             stage: reader.choice("stage", &[("element", Staging::Element), ("screen", Staging::Screen)]),
-            presentation: Presentation::read(&mut reader),
+            depth_map: reader.text("depth-map"),
+            depth_at_load: presentation.depth,
+            presentation,
             tool: reader.choice("drag", &[("turn", Tool::Automatic), ("grab", Tool::Grab), ("fly", Tool::Fly)]),
             is_locked: reader.flag("camera-controls") == Some(false),
             disables_zoom: reader.flag("disable-zoom").unwrap_or(false),

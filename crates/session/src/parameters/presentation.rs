@@ -1,7 +1,7 @@
 //! The attributes that say how a model is shown (`docs/reference.md`). An exhibit's items have the same.
 
 use glam::{DQuat, DVec3};
-use oriel_scene::{Fitting, ModelInfo, Unit, Up};
+use oriel_scene::{DepthSettings, Fitting, ModelInfo, Side, Unit, Up};
 use oriel_space::{Pose, navigate::is_usable, parse_length, parse_number};
 
 use super::{Choice, Reader};
@@ -27,6 +27,10 @@ impl Choice for Up {
     const ALL: &[(&str, Self)] = &AXES;
 }
 
+impl Choice for Side {
+    const ALL: &[(&str, Self)] = &[("inside", Self::Inside), ("outside", Self::Outside)];
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Backdrop {
     Room,
@@ -40,6 +44,7 @@ pub enum Backdrop {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Presentation {
     pub fitting: Fitting,
+    pub depth: DepthSettings,
     pub animation: Option<String>,
     pub variant: Option<String>,
     pub view: Option<Placement>,
@@ -52,12 +57,15 @@ pub struct Presentation {
 }
 
 impl Presentation {
-    pub const NAMES: [&str; 13] = [
+    pub const NAMES: [&str; 16] = [
         "up",
         "unit",
         "size",
         "depth",
         "camera-orbit",
+        "seen-from",
+        "relief",
+        "depth-near",
         "animation-name",
         "variant-name",
         "view",
@@ -86,7 +94,13 @@ impl Presentation {
             forward: 0.0
                 - reader.parsed("depth", "a length behind the glass, such as 0.1 or -5cm", metres).unwrap_or(0.0),
             angle: reader.parsed("camera-orbit", "two angles, such as 30deg 75deg", orbit),
-            ..Fitting::default()
+            seen_from: reader.choice("seen-from", Side::ALL),
+        };
+        let depth = DepthSettings {
+            relief: reader.parsed("relief", "a number from 0 to 1", |text| {
+                parse_number(text).filter(|number| (0.0..=1.0).contains(number))
+            }),
+            near_is_light: reader.choice("depth-near", &[("light", true), ("dark", false)]),
         };
         let skybox = reader.text("skybox-image").map(Backdrop::Panorama);
         let advice = "room, transparent, an opaque colour or a panorama's address";
@@ -94,6 +108,7 @@ impl Presentation {
         Self {
             texts: Self::NAMES.iter().filter_map(named).collect(),
             fitting,
+            depth,
             animation: reader.text("animation-name"),
             variant: reader.text("variant-name"),
             view: reader.parsed("view", "the one in a link that Oriel has copied", read_view),
@@ -231,8 +246,15 @@ mod tests {
 
     #[test]
     fn a_bad_value_is_named() {
-        let bad =
-            [("size", "0"), ("up", "w"), ("exposure", "-1"), ("background", "whit"), ("view", "stand:0,0,0,0,0,0,0,1")];
+        let bad = [
+            ("size", "0"),
+            ("relief", "2"),
+            ("depth-near", "red"),
+            ("up", "w"),
+            ("exposure", "-1"),
+            ("background", "whit"),
+            ("view", "stand:0,0,0,0,0,0,0,1"),
+        ];
         for (name, text) in bad {
             let problems = read(&[(name, text.into())]).problems;
             assert!(problems[0].starts_with(&format!("{name}={text} is not understood")), "{problems:?}");

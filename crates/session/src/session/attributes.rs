@@ -89,7 +89,7 @@ impl Session {
         if (new.tracker, new.tablet) != (old.tracker, old.tablet) {
             self.request_tracker(new.tracker);
         }
-        if (&new.model, new.scene) != (&old.model, old.scene) {
+        if (&new.model, &new.depth_map, new.scene) != (&old.model, &old.depth_map, old.scene) {
             self.with_content(|content, context| content.show_given(was_mounted, context));
         }
         if (&new.hub, &new.room) != (&old.hub, &old.room) || !was_mounted {

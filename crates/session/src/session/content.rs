@@ -1,6 +1,6 @@
 //! Choosing what is shown.
 
-use oriel_scene::{BuiltIn, Look};
+use oriel_scene::{BuiltIn, DepthSettings, Look};
 
 use super::Session;
 use crate::{
@@ -44,13 +44,18 @@ impl Session {
     /// Reads one model, even if there are several among the files, in place of those that are shown.
     pub fn load_model(&mut self, source: ModelSource) -> RequestId {
         let request = self.new_request();
-        self.content.load(source, Arrival::Replacing, Some(request));
+        self.content.load(source, Arrival::Replacing, Some(request), self.depth_of_own());
         request
     }
 
     /// Loads all the models among the files, for someone who is not waiting: a failure becomes a standing problem.
     pub fn open_models(&mut self, source: ModelSource, arrival: Arrival) {
-        self.content.load(source, arrival, None);
+        self.content.load(source, arrival, None, self.depth_of_own());
+    }
+
+    /// An element's attributes apply to whatever it opens, and the site's address only to the model that it names.
+    fn depth_of_own(&self) -> DepthSettings {
+        if self.embedding == Some(Embedding::Site) { DepthSettings::default() } else { self.presentation().depth }
     }
 
     pub fn cancel_loads(&mut self) {

@@ -44,8 +44,10 @@ impl Session {
             entry.fitting.angle = Some([yaw, pitch].map(|angle| (angle.to_degrees() * 10.0).round() / 10.0));
         }
         let in_room = entry.place(&self.parameters) == Place::Room;
+        let lasting = |address: &Option<String>| address.clone().filter(|address| !address.starts_with("blob:"));
         let first = [
-            ("model", entry.address.clone().filter(|address| !address.starts_with("blob:"))),
+            ("model", lasting(&entry.address)),
+            ("depth-map", lasting(&entry.depth_map)),
             ("place", in_room.then(|| "room".into())),
         ];
         let of_scene = Presentation::OF_THE_SCENE.into_iter().chain(["skybox-image"]);
@@ -107,7 +109,7 @@ impl Session {
             let is_address = match *name {
                 "background" => matches!(background, Some(Backdrop::Panorama(_))),
                 "environment-image" => environment.is_some(),
-                other => ["model", "skybox-image"].contains(&other),
+                other => ["model", "depth-map", "skybox-image"].contains(&other),
             };
             if is_address {
                 *text = absolute(text);

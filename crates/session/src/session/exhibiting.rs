@@ -132,8 +132,9 @@ impl Session {
             parameters.tracker = parameters.tracker.or((!parameters.bad_tracker).then_some(Tracker::Face));
         }
         if let Some((show, wanted)) = programme.show.as_ref().zip(programme.item(programme.wanted)) {
-            let Parameters { model, scene, place, .. } = Parameters::read(|name| wanted.attributes.get(name).cloned());
-            (parameters.model, parameters.scene, parameters.place) = (model, scene, place);
+            let Parameters { model, depth_map, depth_at_load, scene, place, .. } =
+                Parameters::read(|name| wanted.attributes.get(name).cloned());
+            parameters = Parameters { model, depth_map, depth_at_load, scene, place, ..parameters };
             parameters.rig = parameters.rig.or_else(|| show.rig.clone());
 
             let (shown, own) = (programme.item(programme.shown.unwrap_or(programme.wanted)), &parameters.presentation);
@@ -217,9 +218,11 @@ impl Session {
 
 /// What an item fetches.
 fn sources(item: &Item) -> impl Iterator<Item = ModelSource> {
-    let Parameters { model, presentation, .. } = Parameters::read(|name| item.attributes.get(name).cloned());
+    let parameters = Parameters::read(|name| item.attributes.get(name).cloned());
+    let model = ModelSource::given(&parameters).filter(|it| it.address().is_some_and(|url| !url.starts_with("blob:")));
+    let presentation = parameters.presentation;
     let sky = if let Some(Backdrop::Panorama(url)) = presentation.background { Some(url) } else { None };
     let is_remote = |url: &String| !url.starts_with("blob:");
     let panoramas = sky.into_iter().chain(presentation.environment).filter(is_remote).map(ModelSource::Panorama);
-    panoramas.chain(model.filter(is_remote).map(ModelSource::Url))
+    panoramas.chain(model)
 }

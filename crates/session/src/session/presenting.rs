@@ -99,6 +99,10 @@ impl Session {
         self.with_content(|content, context| content.want_panoramas(&wanted, context));
 
         let (mut applied, arrival) = (std::mem::take(&mut self.presenting.applied), self.content.take_arrival());
+        if let Some([old, new]) = self.content.take_completed() {
+            self.attach(Target::Model(new.into()), self.world.attachment(Target::Model(old.into())));
+            applied.remove(&old).map(|given| applied.insert(new, given));
+        }
         let mut lack = None;
         for Model { entry, info, .. } in self.content.models().to_vec() {
             let (before, id) = (applied.remove(&entry.id), entry.id);
@@ -126,6 +130,7 @@ impl Session {
             lack = lack.or(given.lack(&info));
             self.presenting.applied.insert(id, given);
         }
+        self.content.remesh_next();
         let scene_view = current.view.filter(|_| parameters.model.is_none());
         if std::mem::replace(&mut self.presenting.scene_view, scene_view) != scene_view {
             self.attach(Target::World, scene_view.map(|view| (Parent::Room, view.world)));

@@ -9,6 +9,7 @@ mod extras;
 mod graph;
 mod measuring;
 mod models;
+mod photos;
 mod recognising;
 mod rig_files;
 mod simulation;

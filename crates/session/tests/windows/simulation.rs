@@ -423,11 +423,12 @@ impl Machine {
     fn run(&mut self, effect: ContentEffect) -> Option<ContentEvent> {
         let name = |handle: &Handle| handle.downcast_ref::<String>().unwrap().clone();
         Some(match effect {
-            ContentEffect::Read { ticket, source, .. } => {
+            ContentEffect::Read { ticket, source, depth, .. } => {
                 let name = match source {
                     ModelSource::Url(name) | ModelSource::Panorama(name) => name,
                     ModelSource::Files(handle) | ModelSource::Bundle(handle) => name(&handle),
-                    ModelSource::Completed { bundle, .. } => name(&bundle),
+                    ModelSource::Photo { address, map } => format!("{address}+{map}"),
+                    ModelSource::Completed { bundle, files } => format!("{}+{}", name(&bundle), name(&files)),
                     ModelSource::Bytes(bytes) => String::from_utf8(bytes.to_vec()).unwrap(),
                 };
                 self.fetched.push(name.clone());
@@ -435,11 +436,11 @@ impl Machine {
                     return Some(ContentEvent::Read(ticket, Err(format!("{name}: 503").into())));
                 }
                 let extent = Extent { bulk: BULK, viewpoint: crate::captures::viewpoint(&name), ..Extent::default() };
-                let (info, choices) =
-                    (ModelInfo { name: name.clone(), extent, ..ModelInfo::default() }, vec![name.clone()]);
+                let info = ModelInfo { name: name.clone(), extent, ..crate::photos::info_of(&name) };
+                let choices = vec![name.clone()];
                 ContentEvent::Read(
                     ticket,
-                    Ok(Loaded { info, meshes: Rc::new(()), bundle: Rc::new(name), is_small: true, choices }),
+                    Ok(Loaded { info, meshes: Rc::new(depth), bundle: Rc::new(name), is_small: true, choices }),
                 )
             }
             ContentEffect::ReadCatalogue => ContentEvent::Catalogue(self.catalogue.clone()),

@@ -5,6 +5,7 @@ use std::{cell::Cell, rc::Rc};
 
 use js_sys::{Array, Function, Uint8Array};
 use oriel_browser::{address, message, property, start_worker};
+use oriel_scene::DepthSettings;
 use oriel_session::content::{Failure, Loaded, ModelSource};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -29,11 +30,15 @@ impl Loader {
     pub fn start<F: Fn(Option<f64>) + 'static>(
         source: ModelSource,
         choice: usize,
+        depth: DepthSettings,
         on_progress: F,
     ) -> Result<(Self, impl Future<Output = Result<Loaded, Failure>> + use<F>), String> {
         let (is_panorama, mut parts) = (matches!(source, ModelSource::Panorama(_)).into(), None);
+        let map = JsValue::from(source.depth_map().map(absolute).transpose()?);
         let (request, bundled) = match source {
-            ModelSource::Url(url) | ModelSource::Panorama(url) => (("address", absolute(&url)?.into()), None),
+            ModelSource::Url(url) | ModelSource::Panorama(url) | ModelSource::Photo { address: url, .. } => {
+                (("address", absolute(&url)?.into()), None)
+            }
             ModelSource::Files(files) => (("files", value(&files)), None),
             ModelSource::Bundle(bundle) => (Default::default(), Some(bundle)),
             ModelSource::Completed { bundle, files } => {
@@ -80,9 +85,15 @@ impl Loader {
                 }
                 None => request,
             };
-            asked
-                .post_message(&object(&[(field, &files), ("choice", &choice.into()), ("panorama", &is_panorama)]))
-                .map_err(|it| message(&it))?;
+            let request = object(&[
+                (field, &files),
+                ("choice", &choice.into()),
+                ("panorama", &is_panorama),
+                ("depthMap", &map),
+                ("relief", &depth.relief.into()),
+                ("nearIsLight", &depth.near_is_light.into()),
+            ]);
+            asked.post_message(&request).map_err(|it| message(&it))?;
             let meshes = reply.await.map_err(|thrown| message(&thrown))?;
             if let Some(problem) = property(&meshes, "error").as_string() {
                 return Err(Failure { problem, choices: property(&meshes, "models").as_f64().unwrap_or(1.0) as usize });

@@ -11,6 +11,7 @@ use std::{
 use js_sys::{Array, Promise, Uint8Array};
 use litemap::LiteMap;
 use oriel_browser::sleep;
+use oriel_scene::DepthSettings;
 use oriel_session::{
     Input,
     content::{ContentEffect, ContentEvent, Failure, Handle, Loaded, ModelSource, Ticket},
@@ -72,7 +73,7 @@ impl Models {
     pub fn run(self: &Rc<Self>, effect: ContentEffect) {
         let own = self.clone();
         match effect {
-            ContentEffect::Read { ticket, source, choice } => self.read(ticket, source, choice),
+            ContentEffect::Read { ticket, source, choice, depth } => self.read(ticket, source, choice, depth),
             ContentEffect::Cancel(ticket) => drop(self.loaders.borrow_mut().remove(&ticket)),
             ContentEffect::ReadCatalogue => {
                 spawn_local(async move { own.report(ContentEvent::Catalogue(own.database.catalogue().await)) });
@@ -95,8 +96,8 @@ impl Models {
         }
     }
 
-    fn read(self: &Rc<Self>, ticket: Ticket, source: ModelSource, choice: usize) {
-        let (loading, own) = (self.load(ticket, source.clone(), choice), Rc::downgrade(self));
+    fn read(self: &Rc<Self>, ticket: Ticket, source: ModelSource, choice: usize, depth: DepthSettings) {
+        let (loading, own) = (self.load(ticket, source.clone(), choice, depth), Rc::downgrade(self));
         let address =
             source.address().filter(|it| self.keeps_files.get() && !it.starts_with("blob:")).map(String::from);
         spawn_local(async move {
@@ -107,7 +108,7 @@ impl Models {
                 (Some(address), Err(_)) => {
                     if let Some(copy) = exhibits::find_kept(&address).await {
                         if own.loaders.borrow().contains_key(&ticket) {
-                            loaded = own.load(ticket, source.at(copy.clone()), choice).await.or(loaded);
+                            loaded = own.load(ticket, source.at(copy.clone()), choice, depth).await.or(loaded);
                         }
                         Url::revoke_object_url(&copy).ok();
                     }
@@ -124,10 +125,11 @@ impl Models {
         ticket: Ticket,
         source: ModelSource,
         choice: usize,
+        depth: DepthSettings,
     ) -> impl Future<Output = Result<Loaded, Failure>> + use<> {
         let inbox = self.inbox.clone();
         let progress = move |fraction| inbox(Input::Content(ContentEvent::Progress(ticket, fraction)));
-        let started = Loader::start(source, choice, progress);
+        let started = Loader::start(source, choice, depth, progress);
         let loading = started.map(|(loader, loaded)| (self.loaders.borrow_mut().insert(ticket, loader), loaded).1);
         async { loading?.await }
     }

@@ -1,6 +1,8 @@
 //! Opening models, and how each one stands behind the glass.
 
-use oriel_scene::{BuiltIn, Fitting, Unit, Up};
+use std::rc::Rc;
+
+use oriel_scene::{BuiltIn, Fitting, ModelInfo, Side, Unit, Up};
 use oriel_session::{
     Session,
     content::{Arrival, Entry, Model, title},
@@ -33,6 +35,8 @@ const AXES: [(Option<Up>, &str); 7] = [
     (Some(Up::MinusY), "−Y"),
     (Some(Up::MinusZ), "−Z"),
 ];
+const SIDES: [(Option<Side>, &str); 3] =
+    [(None, "As captured"), (Some(Side::Inside), "Inside"), (Some(Side::Outside), "Outside")];
 
 /// Metres from the glass, either way.
 const FARTHEST: f64 = 1000.0;
@@ -101,7 +105,7 @@ pub fn model(ui: Ui) -> View {
                 vec![add, chosen_model(ui)].into()
             })
         } else {
-            view! { p(class="hint") { "glTF, GLB, OBJ, STL or PLY. You can also drop files, a folder or a zip on the page." } }
+            view! { p(class="hint") { "glTF, GLB, OBJ, STL, PLY, Gaussian splats or a photo. You can also drop files, a folder or a zip on the page." } }
         })
         (stored)
     }
@@ -159,6 +163,9 @@ fn chosen_model(ui: Ui) -> View {
     let axes = create_selector(move || (titled(AXES), entry.get_clone().fitting.up));
     let up = controls::menu("Up axis", axes, move |up| adjust(&|entry| entry.fitting.up = up));
     let (unit, up) = (controls::labelled("The file's unit", unit), controls::labelled("Up axis", up));
+    let sides = create_selector(move || (titled(SIDES), entry.get_clone().fitting.seen_from));
+    let side = controls::menu("Seen from", sides, move |side| adjust(&|entry| entry.fitting.seen_from = side));
+    let (side, relief) = (controls::labelled("Seen from", side), relief(entry, info, adjust));
     let depth = depth(ui, entry, move |metres| adjust(&|entry| entry.fitting.forward = metres));
 
     let size = size(ui, entry, move |size| adjust(&|it| (it.fitting.size, it.fitting.true_size) = (size, false)));
@@ -182,18 +189,54 @@ fn chosen_model(ui: Ui) -> View {
     let summary = move || {
         let info = info.get_clone();
         let [x, y, z] = (info.max - info.min).to_array().map(rounded);
-        format!("{} triangles, {x} × {y} × {z} units", info.triangles)
+        let counts = [(info.triangles, "triangles"), (info.splats, "splats")].into_iter();
+        let counts = counts.filter(|&(count, what)| count > 0 || what == "triangles" && info.splats == 0);
+        let counts: String = counts.map(|(count, what)| format!("{count} {what}, ")).collect();
+        format!("{counts}{x} × {y} × {z} units")
     };
     let notes = create_selector(move || info.get_clone().notes.clone());
     view! {
         div(class="row model") { (names) (remove) }
         p(class="hint") { (summary()) }
+        (relief)
         (true_size)
         div(class="pair") { (unit) (size) (up) (angle) }
         (depth)
+        (side)
         div(hidden=info.get_clone().variants.is_empty()) { (variant) }
         div(hidden=info.get_clone().clips.is_empty()) { (clip) }
         Indexed(list=notes, view=|note| view! { p(class="hint") { (note) } })
+    }
+}
+
+/// The depth settings of a photo that has a depth map.
+fn relief(
+    entry: ReadSignal<Entry>,
+    info: ReadSignal<Rc<ModelInfo>>,
+    adjust: impl Fn(&dyn Fn(&mut Entry)) + Copy + 'static,
+) -> View {
+    let own = move || info.get_clone().photo.unwrap_or_default();
+    let is_inverted = create_selector(move || entry.get_clone().near_is_light == Some(!own().near_is_light));
+    let invert = controls::checkbox("Invert the depth map", is_inverted, move |on| {
+        adjust(&|entry| entry.near_is_light = on.then(|| !own().near_is_light))
+    });
+    let amount = move || entry.get_clone().relief.or(own().relief).unwrap_or_default();
+    let slide = move |event: web_sys::Event| {
+        adjust(&|entry| entry.relief = Some(controls::target::<HtmlInputElement>(&event).value_as_number()))
+    };
+    let (value, reset) = (move || wasm_bindgen::JsValue::from(amount()), move |_| adjust(&|entry| entry.relief = None));
+    view! {
+        div(class="field", hidden=own().relief.is_none()) {
+            label(class="field") {
+                span { (format!("The photo's depth: {:.0}%", 100.0 * amount())) }
+                input(r#type="range", min="0", max="1", step="0.01", prop:value=value, on:input=slide)
+            }
+            div(class="row wrap") {
+                (invert)
+                button(r#type="button", hidden=entry.get_clone().relief.is_none(), on:click=reset) { "Usual depth" }
+            }
+            (own().guessed_lens.map(|lens| view! { p(class="hint") { (format!("It names no lens, so {lens} mm is assumed.")) } }))
+        }
     }
 }
 
