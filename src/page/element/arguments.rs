@@ -38,7 +38,7 @@ pub fn rig_source(source: JsValue) -> Result<RigSource, String> {
         None if source.is_object() => JSON::stringify(&source)
             .map(|json| RigSource::Json(json.into()))
             .map_err(|thrown| format!("The rig is not plain data: {}", message(&thrown))),
-        None => Err("loadRig takes an address, a File, a list of Files or a rig object.".into()),
+        None => Err("loadRig takes an address, a File or a rig object, or a list of Files.".into()),
     }
 }
 

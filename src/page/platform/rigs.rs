@@ -23,8 +23,10 @@ pub enum RigSource {
     Json(String),
 }
 
-pub fn reader() -> Lazy<fn(&[u8]) -> Result<Draft, RigError>> {
-    lazy_in_both!(rig, fn(&[u8]) -> Result<Draft, RigError>, Draft::read)
+type Reader = fn(&[u8]) -> Result<Draft, RigError>;
+
+pub fn reader() -> Lazy<Reader> {
+    lazy_in_both!(rig, Reader, Draft::read)
 }
 
 pub fn store() -> Lazy<&'static Store> {
