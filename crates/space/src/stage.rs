@@ -1,6 +1,6 @@
 //! Where the scene stands, and where it is seen from when nobody is tracked.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_6};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_6, PI};
 
 use glam::{DQuat, DVec3, dvec2};
 
@@ -89,8 +89,9 @@ fn ring_mouth(radius: f64) -> f64 {
 
 /// A rectangle that touches a surface which is all round the audience, as nearly straight ahead as its rim allows.
 fn front(surface: &Surface) -> Glass {
-    let (radius, half) = (surface.radius(), HALF_MOUTH.min(surface.angles().y / 3.0));
-    let leeway = surface.angles().y / 2.0 - half;
+    let (radius, half) = (surface.radius(), HALF_MOUTH.min(surface.angles().y / 5.0));
+    // The rim of less than a hemisphere curves in, and would cut the corners off.
+    let leeway = (surface.angles().y / 2.0 - half) * (surface.angles().y / PI).min(1.0).powi(2);
     let elevation = match surface.shape {
         Shape::Fisheye { tilt, .. } => FRAC_PI_2 - tilt,
         Shape::Equirectangular { tilt, .. } => -tilt,

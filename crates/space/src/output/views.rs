@@ -130,7 +130,7 @@ impl Footprint {
         };
         let middle = touching(0.5);
         match surface.shape {
-            Shape::Cylinder { .. } => vec![fan(1), fan(2), fan(3), cube(middle)],
+            Shape::Cylinder { .. } => vec![fan(1), fan(2), fan(3), fan(4), cube(middle)],
             // Seen across an edge, four faces hold a hemisphere.
             _ => vec![fan(1), cube(middle), cube(middle * DQuat::from_rotation_y(FRAC_PI_4))],
         }
