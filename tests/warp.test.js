@@ -31,13 +31,17 @@ const loadScreens = (page, screens) =>
 /** A wall of one linear colour behind everything. Each level has other bounds, as `withModel` needs. */
 const wall = (level) => glb({ meshes: [rectangle([-20, -20], [20, 20 + level], -1, { material: 0 })], nodes: [{ mesh: 0 }], materials: [unlit([level, level, level])] });
 
+const LEFT_EDGES = [-0.95, -0.15];
+
 /** Two projectors that light 1.1 m each of a wall that is 1.9 m wide, from the two halves of one window. */
-function projectors(blend, pins = [SQUARE, SQUARE]) {
-  return [-0.95, -0.15].map((left, index) => ({
+function projectors(blend, pins = [SQUARE, SQUARE], radius) {
+  const onWall = (x, y) => (radius ? [radius * Math.sin(x / radius), y, radius * (1 - Math.cos(x / radius))] : [x, y, 0]);
+  return LEFT_EDGES.map((left, index) => ({
     name: `projector ${index}`,
-    lowerLeft: [left, -0.4, 0],
-    lowerRight: [left + 1.1, -0.4, 0],
-    upperLeft: [left, 0.4, 0],
+    lowerLeft: onWall(left, -0.4),
+    lowerRight: onWall(left + 1.1, -0.4),
+    upperLeft: onWall(left, 0.4),
+    radius,
     window: "desktop",
     viewport: [index / 2, 0, 0.5, 1],
     warp: { corners: pins[index] },
@@ -47,10 +51,10 @@ function projectors(blend, pins = [SQUARE, SQUARE]) {
 
 /** The light that projectors of gamma 2.2 put on points all over that wall. Their black is this share of their white. */
 function lightOnWall(picture, screens, black = 0) {
-  const rasters = screens.map(({ lowerLeft, viewport, warp }) => {
+  const rasters = screens.map(({ viewport, warp }, index) => {
     const pin = homography(SQUARE, warp.corners);
     return ([x, y]) => {
-      const place = pin([(x - lowerLeft[0]) / 1.1, (y + 0.4) / 0.8]);
+      const place = pin([(x - LEFT_EDGES[index]) / 1.1, (y + 0.4) / 0.8]);
       if (place.some((share) => share < 0 || share > 1)) return 0;
       // A lens spreads each pixel over its neighbours.
       const [column, row] = minus(pixelOf(place, { x: viewport[0] * 480, width: 240, height: 300 }), [0.5, 0.5]);
@@ -120,7 +124,7 @@ for (const backend of ["webgpu", "webgl"]) {
     assert.ok(new Set(edge).size > 20, "the slanted edge is smooth");
 
     const ramped = projectors().map((screen, index) => ({ ...screen, blend: { edges: { [["right", "left"][index]]: 0.3 / 1.1 } } }));
-    for (const screens of [keystoned, ramped]) {
+    for (const screens of [keystoned, ramped, projectors({}, [SQUARE, KEYSTONE], 1.5)]) {
       const error = furthestFrom((188 / 255) ** 2.2, lightOnWall(await loadScreens(page, screens), screens));
       t.diagnostic(`grey is even within ${(100 * error).toFixed(2)}%`);
       assert.ok(error < 0.02, `${error}`);

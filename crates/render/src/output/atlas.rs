@@ -21,7 +21,7 @@ pub struct Packing {
 impl Packing {
     /// `current` is the size of the texture at hand. Views that the device has no room for are made smaller.
     pub fn new(views: &[UVec2], current: Option<UVec2>, longest_side: u32) -> Self {
-        let mut views = views.to_vec();
+        let mut views: Vec<_> = views.iter().map(|view| view.min(UVec2::splat(longest_side))).collect();
         let tightest = loop {
             // As wide as the first view, the first two, and so on, or as the device allows.
             let widths = views.iter().scan(0, |width, view| {

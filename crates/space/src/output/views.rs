@@ -26,6 +26,10 @@ const MOST_PIXELS: f64 = 3.0;
 /// A view's glass is at least this far from the eye, in metres, so that it does not fade by itself.
 const NEAREST_GLASS: f64 = 0.05;
 
+/// Sets of several views are turned by this, in radians about each axis. A view that looked exactly sideways would have
+/// a symmetric scene's middle vertices at a clip `w` of 0, whose triangles SwiftShader draws wrongly.
+const SKEW: DVec3 = DVec3::new(0.0005, 0.0013, 0.0008);
+
 /// One picture to be drawn. It has a spare pixel all round, for the filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FlatView {
@@ -95,7 +99,10 @@ impl Footprint {
         let seen: Vec<_> = self.cells.iter().filter(|cell| cell.corners.iter().any(faces_eye)).collect();
 
         let (mut cheapest, mut least) = (Vec::new(), f64::INFINITY);
-        for turns in self.arrangements(surface) {
+        for mut turns in self.arrangements(surface) {
+            if turns.len() > 1 {
+                turns.iter_mut().for_each(|turn| *turn = DQuat::from_scaled_axis(SKEW) * *turn);
+            }
             let needs = needs(&seen, eye, &turns, self.sagitta).unwrap_or_default();
             let cost = needs.iter().map(|(_, need)| need.pixels() + VIEW_COST * self.pixels()).sum();
             if !needs.is_empty() && cost < least {
