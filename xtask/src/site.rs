@@ -17,6 +17,9 @@ pub const SERVED: &str = "target/served-site";
 /// The folder of the page with a live example of each attribute.
 pub const EXAMPLES: &str = "examples";
 
+/// The larger scripts that an element waits for. Others have comments that bundlers read.
+const MINIFIED: [&str; 4] = ["web/element.js", "web/hotspots.js", "web/loader.js", "web/overlay.js"];
+
 /// A quick build is kept out of `dist/`, where it could be published by mistake.
 pub fn folder(profile: Profile) -> &'static str {
     match profile {
@@ -60,6 +63,13 @@ fn assemble(shell: &Shell, profile: Profile, modules: &[&str], site: &Path) -> R
     }
     for name in ["index.html", "print.html", "web"] {
         copy(&shell.root.join(name), &site.join(name))?;
+    }
+    if profile == Profile::Release {
+        let out = format!("--outdir={}", site.join("web").display());
+        shell.run(
+            "npm",
+            &[&["exec", "--no", "--", "esbuild", "--log-level=warning", "--minify", &out], &MINIFIED[..]].concat(),
+        )?;
     }
     copy(&shell.root.join("examples/attributes"), &site.join(EXAMPLES))?;
     fs::remove_file(site.join(EXAMPLES).join("make-files.js"))?;
