@@ -2,16 +2,12 @@
 
 use std::io::Write;
 
-use percent_encoding::percent_decode_str;
+use oriel_scene::read::paths::{self, extension, file_name, folder, is_clutter, is_picture_name};
 
 use crate::Exhibit;
 
 /// What the name of a zip's exhibit file ends in.
 pub const NAME: &str = "exhibit.json";
-
-const MODEL_ENDINGS: [&str; 6] = [".glb", ".gltf", ".obj", ".stl", ".ply", ".zip"];
-
-const PHOTO_ENDINGS: [&str; 9] = [".jpg", ".jpeg", ".jfif", ".png", ".webp", ".avif", ".gif", ".bmp", ".heic"];
 
 /// A path, and the bytes there.
 pub type File = (String, Vec<u8>);
@@ -25,7 +21,7 @@ pub struct Package {
 impl Package {
     /// `None` if there is no exhibit file among them. Of several, the one nearest the top is taken.
     pub fn new(mut files: Vec<File>) -> Option<Self> {
-        files.retain(|(path, _)| !path.contains("__MACOSX/") && !file_name(path).starts_with("._"));
+        files.retain(|(path, _)| !is_clutter(path));
         let is_one = |(path, bytes): &File| match path.to_lowercase() {
             path if path.ends_with(NAME) => true,
             path => path.ends_with(".json") && Exhibit::is_meant(bytes),
@@ -41,13 +37,8 @@ impl Package {
 
     /// By its path from the exhibit file, or else by its name alone, in any case.
     pub fn find(&self, address: &str) -> Option<&File> {
-        let written = address.trim().replace('\\', "/");
-        let decoded = percent_decode_str(&written).decode_utf8_lossy();
-        let paths = [&*written, &*decoded].map(|it| plain(&format!("{}{it}", folder(&self.exhibit_file().0))));
-        let by_path = self.files.iter().find(|(path, _)| paths.contains(&plain(path)));
-        by_path.or_else(|| {
-            self.files.iter().find(|(path, _)| paths.iter().any(|it| file_name(it) == file_name(&plain(path))))
-        })
+        let all = self.files.iter().map(|(path, _)| path.as_str());
+        Some(&self.files[paths::find(&self.exhibit_file().0, address.trim(), all)?])
     }
 
     /// This rig file as it is or, if any of its meshes and masks are here, in one zip with those.
@@ -61,11 +52,11 @@ impl Package {
     /// One zip for the loader: this model, and whatever lies beside or beneath it that is not another model.
     /// A photo goes alone, since its item names its depth map.
     pub fn model(&self, (own, bytes): &File) -> Vec<u8> {
-        let is_model = |path: &str| MODEL_ENDINGS.iter().any(|ending| path.to_lowercase().ends_with(ending));
-        if own.to_lowercase().ends_with(".zip") {
+        let is_model = |path: &str| paths::is_model(path) || extension(path) == "zip";
+        if extension(own) == "zip" {
             return bytes.clone();
         }
-        if is_photo(own) {
+        if is_picture_name(own) {
             return zip([(file_name(own), &bytes[..])]);
         }
         let beside =
@@ -89,34 +80,4 @@ pub fn zip<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> 
     };
     // Writing to memory fails only for a path of over 64 kB, which no file system has.
     write().unwrap_or_default()
-}
-
-pub(crate) fn is_photo(path: &str) -> bool {
-    PHOTO_ENDINGS.iter().any(|ending| path.to_lowercase().ends_with(ending))
-}
-
-pub(crate) fn file_name(path: &str) -> &str {
-    &path[folder(path).len()..]
-}
-
-/// With its last slash.
-fn folder(path: &str) -> &str {
-    &path[..path.rfind('/').map_or(0, |slash| slash + 1)]
-}
-
-fn plain(path: &str) -> String {
-    steps(&path.to_lowercase()).join("/")
-}
-
-/// The folders and the name, without `.` and `..`.
-pub(crate) fn steps(path: &str) -> Vec<&str> {
-    let mut steps = Vec::new();
-    for step in path.split('/') {
-        match step {
-            "" | "." => {}
-            ".." => _ = steps.pop(),
-            step => steps.push(step),
-        }
-    }
-    steps
 }

@@ -1,11 +1,9 @@
 //! Writing an exhibit of what is on the screen.
 
+use oriel_scene::read::paths::{file_name, folder, is_picture_name};
 use serde_json::Value;
 
-use crate::{
-    File, NAME, Reference, VERSION,
-    package::{file_name, is_photo, steps, zip},
-};
+use crate::{File, NAME, Reference, VERSION, package::zip};
 
 /// How long each item is given, where the writer will see it and can change it.
 const SECONDS: u32 = 30;
@@ -25,7 +23,7 @@ pub fn write(
     let mut packed: Vec<File> = Vec::new();
     for ((item, files), number) in items.iter_mut().zip(models).zip(1..) {
         let Some((model, _)) = files.first() else { continue };
-        let depth_map = files.get(1).map(|(path, _)| path).filter(|_| is_photo(model));
+        let depth_map = files.get(1).map(|(path, _)| path).filter(|_| is_picture_name(model));
         if rig.is_none() {
             if let Some(map) = depth_map {
                 item["depth-map"] = item.get("depth-map").cloned().unwrap_or(file_name(map).into());
@@ -34,9 +32,10 @@ pub fn write(
             continue;
         }
         // The loader finds a file by its name if its path has changed, so nothing need stay above the model.
-        let top = &model[..model.len() - file_name(model).len()];
-        let path =
-            |old: &str| format!("models/{number}/{}", steps(old.strip_prefix(top).unwrap_or(file_name(old))).join("/"));
+        let path = |old: &str| {
+            let beneath = old.strip_prefix(folder(model)).filter(|path| !path.split('/').any(|step| step == ".."));
+            format!("models/{number}/{}", beneath.unwrap_or(file_name(old)).trim_start_matches("./"))
+        };
         item["model"] = path(model).into();
         if let Some(map) = depth_map {
             item["depth-map"] = path(map).into();

@@ -108,8 +108,23 @@ fn a_zip_carries_each_model_with_its_own_files() {
 fn files_that_were_picked_together_are_found_by_name() {
     let files = vec![file("Amphora à Anses.GLB", "pot"), file("other.glb", "other"), file("pots.json", SAMPLE)];
     let package = Package::new(files).unwrap();
-    for address in ["pots/amphora à anses.glb", "pots\\amphora%20%C3%A0%20anses.glb"] {
+    for address in ["pots/amphora à anses.glb", "pots\\amphora%20%C3%A0%20anses.glb", "Amphora a\u{300} Anses.glb"] {
         assert_eq!(unpack(package.model(package.find(address).unwrap())).unwrap()[0].1, b"pot");
     }
     assert!(package.find("hall.hdr").is_none() && Package::new(vec![file("rig.json", "{}")]).is_none());
+}
+
+#[test]
+fn each_capture_of_an_exhibit_goes_without_the_others() {
+    let names = ["hall.spz", "robot.sog", "hut.jpg"];
+    let files = names.map(|name| file(name, name)).into_iter().chain([file("exhibit.json", SAMPLE)]);
+    let package = Package::new(files.collect()).unwrap();
+    for name in ["hall.spz", "robot.sog"] {
+        let sent = unpack(package.model(package.find(name).unwrap())).unwrap();
+        assert_eq!(
+            sent.iter().filter(|(path, _)| names[..2].contains(&path.as_str())).collect::<Vec<_>>(),
+            [&file(name, name)]
+        );
+    }
+    assert_eq!(unpack(package.model(package.find("hut.jpg").unwrap())).unwrap(), [file("hut.jpg", "hut.jpg")]);
 }
