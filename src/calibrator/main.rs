@@ -1,4 +1,5 @@
-//! Measures a camera from its pictures, for `web/calibrator.js`, and reads other programs' camera files, for the page.
+//! Measures a camera from its pictures, for `web/calibrator.js`, and for the page reads other programs' camera files and
+//! aligns projectors.
 
 use oriel_browser::CaptureClock;
 use oriel_calibrate::{Quantity, Watcher};
@@ -58,6 +59,13 @@ impl Calibrator {
 pub fn read_camera_file(bytes: &[u8], picture: &[u32]) -> Vec<u8> {
     let read = oriel_calibrate::read_camera_file(bytes, picture.try_into().ok()).map_err(String::from);
     postcard::to_stdvec(&read).unwrap_or_default()
+}
+
+/// Takes an encoded `Survey`, and gives an encoded `Result<ProjectionFit, String>`.
+#[wasm_bindgen]
+pub fn solve_projection(survey: &[u8]) -> Vec<u8> {
+    let Ok(survey) = postcard::from_bytes(survey) else { return Vec::new() };
+    postcard::to_stdvec(&oriel_calibrate::solve_projection(&survey).map_err(String::from)).unwrap_or_default()
 }
 
 fn main() {}

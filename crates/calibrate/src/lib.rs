@@ -12,6 +12,7 @@ mod layout;
 mod least_squares;
 mod lens;
 mod pivot;
+mod projection;
 mod room;
 mod screen_size;
 mod sighting_plan;
@@ -29,6 +30,10 @@ pub use known::{KnownCamera, recognise_camera};
 pub use layout::{LayoutFit, LayoutPhoto, screen_board, screen_boards, solve_layout};
 pub use lens::{BoardView, COVERAGE_GRID, LensFit, Need, Picker, solve_lens};
 pub use pivot::{PivotFit, is_new_attitude, solve_pivot};
+pub use projection::{
+    CORNER_NAMES, PROJECTOR_BOARDS, ProjectionFit, Projector, ProjectorFit, Survey, Wall, WallPhoto, board_share,
+    outermost_corners, projector_board, solve_projection,
+};
 pub use room::{RoomFit, move_room, solve_room};
 pub use screen_size::{CARD, size_from_card, size_from_diagonal, size_from_sides};
 pub use sighting_plan::{Aim, sighting_plan};

@@ -137,7 +137,7 @@ fn a_screen_on_a_joint_ends_where_it_was_photographed() {
 }
 
 #[test]
-fn a_lone_screen_or_a_screen_that_moved_between_photos_is_refused() {
+fn a_lone_or_curved_screen_or_one_that_moved_between_photos_is_refused() {
     let (glasses, mut camera, place) = (desk(30.0, 30.0), phone(1200.0, [0.0; 2]), DVec3::new(0.0, 0.2, 1.5));
     let refusal = |photos: &[LayoutPhoto]| solve_layout(&unmeasured(&glasses), photos, 0.0).unwrap_err().0;
     assert!(refusal(&[]).contains("Fewer than two"));
@@ -145,6 +145,10 @@ fn a_lone_screen_or_a_screen_that_moved_between_photos_is_refused() {
     let photos =
         [&glasses, &desk(30.0, 36.0)].map(|glasses| photo(&mut camera, glasses, &[0, 1, 2], place, DVec3::ZERO));
     assert!(refusal(&photos).contains("nothing moved"));
+
+    let mut curved = unmeasured(&glasses);
+    curved.screens[1].radius = Some(1.5);
+    assert!(solve_layout(&curved, &photos[..1], 0.0).unwrap_err().0.contains("“screen 1” is curved"));
 }
 
 #[test]

@@ -47,6 +47,10 @@ pub fn solve_layout(rig: &Rig, photos: &[LayoutPhoto], time_ms: f64) -> Result<L
         return refuse("Fewer than two screens were found. Show the pattern on each, and photograph them together.");
     };
 
+    if let Some(curved) = seen.iter().map(|(screen, _)| &rig.screens[*screen]).find(|screen| screen.is_curved()) {
+        return refuse(format!("“{}” is curved, and only flat screens can be measured this way.", curved.name));
+    }
+
     let sizes: Vec<_> = glasses.iter().map(|glass| glass.map(|glass| glass.size)).collect();
     let bundle = bundle::solve(photos, &sizes, anchor);
     if let Some((apart, _)) = seen.iter().find(|(screen, _)| bundle.anchor_from_screen[*screen].is_none()) {
