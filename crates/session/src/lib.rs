@@ -14,6 +14,7 @@ pub mod peers;
 mod placement;
 pub mod poses;
 mod problems;
+pub mod projectors;
 pub mod rig;
 mod session;
 pub mod settings;

@@ -10,6 +10,7 @@ mod measure;
 mod monitors;
 mod panels;
 mod patterns;
+mod projectors;
 mod rig_files;
 mod undo;
 
@@ -28,7 +29,7 @@ pub fn show(app: Rc<App>, holder: &Element) {
         let listeners = (panels::accept_drops(app), undo::listen(ui));
         on_cleanup(move || drop(listeners));
         let hidden = ui.watch(|session| session.parameters().hide_panels);
-        let patterns = patterns::layer(ui);
+        let patterns = vec![patterns::layer(ui), projectors::layer(ui)];
         render_in_scope(|| view! { (patterns) (if hidden.get() { view! {} } else { panels::layout(ui) }) }, holder);
     });
 }

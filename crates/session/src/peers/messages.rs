@@ -43,6 +43,11 @@ pub enum Key {
     Pointer,
     /// Whether the screens show the patterns of a layout photo.
     Posing,
+    /// Whether projectors are being aligned, and if so with which test pattern and handle.
+    Aligning,
+    Alignment,
+    /// Meanwhile, the size in pixels of the canvas that shows this screen.
+    Canvas(usize),
     /// The turntable's angle.
     Spin,
     /// Which of an exhibit's items is shown.

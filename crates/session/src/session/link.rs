@@ -177,7 +177,7 @@ impl Session {
                 let wanted = self.peers.get(ITEM).filter(|index| *index != self.exhibiting.programme.wanted);
                 wanted.into_iter().for_each(|index| self.want_item(index));
             }
-            Key::World | Key::ViewersWorld(_) | Key::Posing => {}
+            Key::World | Key::ViewersWorld(_) | Key::Posing | Key::Aligning | Key::Alignment | Key::Canvas(_) => {}
         }
         self.has_changed = true;
     }

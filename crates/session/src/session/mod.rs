@@ -1,6 +1,7 @@
 //! The [`Session`], which joins the parts. An input or a command changes their state, one step then derives what
 //! follows, and the effects wait until they are asked for.
 
+mod aligning;
 mod attributes;
 mod calibrating;
 mod content;

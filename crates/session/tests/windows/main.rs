@@ -1,5 +1,6 @@
 //! Whole windows, with their stores and a network, and no browser.
 
+mod aligning;
 mod cameras;
 mod captures;
 mod chains;

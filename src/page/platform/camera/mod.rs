@@ -23,8 +23,8 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::{Event, MediaStream, MessageEvent, Worker};
 
 use calibrator::Calibrator;
-pub use device::{Device, Source};
-use device::{Failure, REFUSED, cameras, media_devices, permission};
+pub use device::{Device, Source, cameras};
+use device::{Failure, REFUSED, media_devices, permission};
 pub use file::read_camera_file;
 use pump::Pump;
 

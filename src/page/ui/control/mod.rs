@@ -118,5 +118,6 @@ fn toolbar(ui: Ui, refusal: Signal<String>) -> View {
     });
     let tracking = ui.watch(|session| session.tracker().is_some_and(Tracker::uses_camera));
     let tracking = controls::checkbox("Tracking", tracking, |on| app.act(|session| session.switch_camera(on)));
-    view! { div(class="row wrap") { (presets) (steps) (units) (tracking) } }
+    let projectors = crate::ui::projectors::remote_button(ui);
+    view! { div(class="row wrap") { (presets) (steps) (units) (tracking) (projectors) } }
 }

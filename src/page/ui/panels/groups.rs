@@ -7,7 +7,7 @@ use super::{
     sheet::{Group, Sheet},
     stereo, surroundings, tablet,
 };
-use crate::ui::{context::Ui, control, controls::topic, monitors, patterns};
+use crate::ui::{context::Ui, control, controls::topic, monitors, patterns, projectors};
 
 pub fn view(ui: Ui, sheet: Sheet, group: Group) -> View {
     let sections = match group {
@@ -78,7 +78,7 @@ fn share(ui: Ui, sheet: Sheet) -> Vec<View> {
 }
 
 fn layout(ui: Ui) -> View {
-    let parts = vec![control::entry(ui), patterns::entry(ui)];
+    let parts = vec![control::entry(ui), projectors::entry(ui), patterns::entry(ui)];
     view! {
         p(class="hint") { "Oriel keeps the sizes and places of your screens and cameras in a " dfn { "rig" } "." }
         (parts)

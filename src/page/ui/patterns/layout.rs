@@ -5,9 +5,9 @@ use oriel_calibrate::{LayoutFit, LayoutPhoto, screen_board, solve_layout};
 use oriel_space::Rig;
 use sycamore::prelude::*;
 use wasm_bindgen_futures::spawn_local;
-use web_sys::{File, HtmlInputElement};
+use web_sys::File;
 
-use super::photo;
+use super::{Pick, photo, picker};
 use crate::ui::{context::Ui, controls};
 
 /// A file's name, and what was found in it or what was wrong with it.
@@ -86,7 +86,8 @@ fn steps(ui: Ui) -> View {
     let posing = controls::checkbox("Show a pattern on every screen", ui.watch(|session| session.is_posing()), |on| {
         app.act(|session| session.set_posing(on))
     });
-    let (choose, take, list) = (picker("Add photos", false, add), picker("Take a photo", true, add), list(ui, photos));
+    let (choose, take, list) =
+        (picker("Add photos", Pick::Many, add), picker("Take a photo", Pick::Camera, add), list(ui, photos));
     view! {
         p(class="hint") {
             "Open a full-screen window on each screen. Photograph them together, or in overlapping groups, with any camera."
@@ -99,24 +100,6 @@ fn steps(ui: Ui) -> View {
         (list)
         p(class="hint", role="status") { (if reading.get() > 0 { "Reading…".into() } else { outcome.get_clone() }) }
         (result())
-    }
-}
-
-/// With `camera`, a phone opens its camera instead of its gallery.
-fn picker(label: &'static str, camera: bool, add: impl Fn(Vec<File>) + 'static) -> View {
-    let change = move |event: web_sys::Event| {
-        let input: HtmlInputElement = controls::target(&event);
-        let files =
-            input.files().iter().flat_map(|list| (0..list.length()).filter_map(|index| list.get(index))).collect();
-        // Otherwise the same file could not be chosen again.
-        input.set_value("");
-        add(files);
-    };
-    view! {
-        label(class=if camera { "picker by-camera" } else { "picker" }) {
-            (label)
-            input(r#type="file", accept="image/*", multiple=!camera, "capture"=camera.then_some("environment"), on:change=change)
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod layout;
 mod photo;
+mod picker;
 
 use glam::{DVec2, DVec3};
 use oriel_calibrate::screen_board;
@@ -11,6 +12,8 @@ use oriel_space::Pose;
 use sycamore::prelude::*;
 
 use crate::ui::{context::Ui, controls};
+pub use photo::{decode, find_boards};
+pub use picker::{Pick, picker};
 
 /// Whether this window shows markers, which nothing should then cover.
 pub fn are_shown(session: &Session) -> bool {
@@ -49,7 +52,7 @@ pub fn entry(ui: Ui) -> View {
 pub fn layer(ui: Ui) -> View {
     let state = ui.watch(|session| are_shown(session).then(|| (session.room(), session.is_posing())));
     let drawing = move |(room, posing): (std::rc::Rc<Room>, bool)| {
-        let size = room.rig.screens[room.screen].glass().size * 1000.0;
+        let size = room.rig.screens[room.screen].lit_area().size * 1000.0;
         let area = ui.live(move |session| {
             let cover = session.display().cover().filter(|_| !session.parameters().fill_screen);
             let (from, to) = cover.map_or((DVec2::ZERO, DVec2::ONE), |cover| (cover.top_left, cover.bottom_right));

@@ -2,7 +2,7 @@
 
 use oriel_browser::{load_module, message};
 use oriel_calibrate::{LayoutPhoto, screen_boards};
-use oriel_marker::Corner;
+use oriel_marker::{Chessboard, Corner};
 use oriel_space::Rig;
 use sycamore::web::window;
 use wasm_bindgen::prelude::*;
@@ -22,24 +22,31 @@ extern "C" {
     async fn find_boards(this: &TrackerModule, photo: &ImageBitmap, boards: Vec<u8>) -> Result<JsValue, JsValue>;
 }
 
-/// The error completes a sentence that starts with the file's name.
+/// The error completes a sentence that starts with the file's name, here and below.
 pub async fn read(file: &File, rig: &Rig) -> Result<LayoutPhoto, String> {
-    let module = load_module("tracker").await.map_err(|problem| format!("was not read. {problem}"))?;
-    let photo = decode(file).await.map_err(|_| "is not a picture that this browser can open. Save it as a JPEG.")?;
-    let (size, boards) =
-        ([photo.width(), photo.height()], postcard::to_stdvec(&screen_boards(rig)).unwrap_or_default());
-    let found = module.unchecked_ref::<TrackerModule>().find_boards(&photo, boards).await;
+    let photo = decode(file).await?;
+    let (size, corners) = ([photo.width(), photo.height()], find_boards(&photo, &screen_boards(rig)).await);
     photo.close();
-    let found = js_sys::Uint8Array::new(&found.map_err(|thrown| format!("was not read: {}.", message(&thrown)))?);
-    let corners: Vec<Vec<Corner>> =
-        postcard::from_bytes(&found.to_vec()).map_err(|_| "was not read. Reload the page.")?;
-    Some(LayoutPhoto::new(size, rig, &corners))
+    Some(LayoutPhoto::new(size, rig, &corners?))
         .filter(|photo| photo.screens().next().is_some())
         .ok_or("shows none of the patterns. Hold still, avoid reflections, and fill the photo with the screens.".into())
 }
 
+/// The corners of each.
+pub async fn find_boards(photo: &ImageBitmap, boards: &[Chessboard]) -> Result<Vec<Vec<Corner>>, String> {
+    let module = load_module("tracker").await.map_err(|problem| format!("was not read. {problem}"))?;
+    let boards = postcard::to_stdvec(boards).unwrap_or_default();
+    let found = module.unchecked_ref::<TrackerModule>().find_boards(photo, boards).await;
+    let found = js_sys::Uint8Array::new(&found.map_err(|thrown| format!("was not read: {}.", message(&thrown)))?);
+    postcard::from_bytes(&found.to_vec()).map_err(|_| "was not read. Reload the page.".into())
+}
+
 /// The browser applies the orientation that the file asks for.
-async fn decode(file: &File) -> Result<ImageBitmap, JsValue> {
+pub async fn decode(file: &File) -> Result<ImageBitmap, String> {
+    shrunk_bitmap(file).await.map_err(|_| "is not a picture that this browser can open. Save it as a JPEG.".into())
+}
+
+async fn shrunk_bitmap(file: &File) -> Result<ImageBitmap, JsValue> {
     let whole: ImageBitmap = JsFuture::from(window().create_image_bitmap_with_blob(file)?).await?.unchecked_into();
     let scale = f64::from(LONGEST_SIDE) / f64::from(whole.width().max(whole.height()));
     if scale >= 1.0 {
