@@ -7,6 +7,7 @@ import { FLAT } from "./support/picture.js";
 import { ROOT } from "./support/server.js";
 import { findPoint, minus } from "./support/sight.js";
 import { animationFrames, eventually, screenshot, until, useSite } from "./support/site.js";
+import { homography, pixelOf, SQUARE } from "./support/surfaces.js";
 import { assertClose } from "./support/xr.js";
 
 const { server, profile } = await useSite({ graphics: "webgl" });
@@ -59,6 +60,16 @@ test("the resting eye sees the page's own picture, and a moved one sees it throu
 
   await page.evaluate(() => window.oriel.close());
   (await balls(page)).forEach((place, index) => assertClose(place, resting[index], 0.05));
+});
+
+test("a corner pin moves the picture, and the page's own raycaster with it", async (t) => {
+  const [page, corners] = [await openExample(t), [[0.06, 0.12], [0.97, 0.02], [0.88, 0.95], [0.14, 0.83]]];
+  await moveEye(page, [0.08, -0.04, 0.4]);
+  const expected = (await balls(page)).map(([x, y]) => pixelOf(homography(SQUARE, corners)([x / 480, 1 - y / 300]), { width: 480, height: 300 }));
+  await page.evaluate((screen) => window.oriel.loadRig({ ...window.oriel.rig(), screens: [screen] }), { ...FLAT, warp: { corners } });
+  await eventually(async () => (await balls(page)).forEach((place, index) => assertClose(place, expected[index], 1)));
+  for (const place of expected) await page.mouse.click(...place);
+  assert.deepEqual(await page.evaluate(() => window.balls.map((ball) => ball.material.wireframe)), [true, true, true, true]);
 });
 
 test("orbit controls and the page's own raycaster go on working", async (t) => {

@@ -10,7 +10,8 @@ import { clipAsCamera, inRoom, rigWith } from "./support/camera.js";
 import { findChromium, QUIET } from "./support/chromium.js";
 import { lensOf, render } from "./support/faces.js";
 import { SITE, startServer } from "./support/server.js";
-import { eventually, PATIENCE_MS, untilTruthy } from "./support/site.js";
+import { eventually, PATIENCE_MS, screenshot, untilTruthy } from "./support/site.js";
+import { assertPlaced, pinned, plane } from "./support/surfaces.js";
 import * as xr from "./support/xr.js";
 
 const POLICY = "default-src 'none'; script-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'";
@@ -91,6 +92,12 @@ test("on the site that it is given, a strict page draws on the sight lines, sele
     await xr.assertSelects(page, 1, () => page.mouse.click(...xr.placeOf(xr.POINTS[1], pictures.at(-1))));
     await xr.leave(page);
   }
+
+  const [surface, eye, points] = [pinned(plane(xr.SCREEN), [[0.1, 0.1], [1, 0], [0.9, 0.95], [0, 0.85]]), xr.EYE, xr.POINTS];
+  await setUp({ rig: server.put("rig.json", { ...xr.RIG, screens: [surface.screen] }), tracker: "fixed", eye, ui: "off" });
+  await xr.enter(page);
+  await eventually(async () => assertPlaced(await screenshot(page), surface, eye, points));
+  await xr.leave(page);
 
   await setUp({});
   await xr.enter(page);

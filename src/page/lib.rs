@@ -6,5 +6,7 @@ mod exhibits;
 mod lazy;
 mod platform;
 mod ui;
+mod xr_warp;
 
 pub use element::Core;
+pub use xr_warp::warped_frame;

@@ -1,5 +1,5 @@
 // A WebXR app written from the specification, with no engine. It draws each point as a square of 8 pixels.
-const { points, context = "webgl2", attributes, layer, space = "local-floor", offset } = JSON.parse(document.querySelector("#scene").textContent);
+const { points, context = "webgl2", attributes, layer, space = "local-floor", offset, background } = JSON.parse(document.querySelector("#scene").textContent);
 
 const canvas = document.querySelector("canvas") ?? document.createElement("canvas");
 const gl = canvas.getContext(context, attributes);
@@ -49,6 +49,10 @@ async function enter() {
     session.requestAnimationFrame(draw);
     const pose = frame.getViewerPose(reference);
     gl.bindFramebuffer(gl.FRAMEBUFFER, baseLayer.framebuffer);
+    if (background) {
+      gl.clearColor(background, background, background, 1);
+      gl.clear(gl.COLOR_BUFFER_BIT);
+    }
     for (const view of pose?.views ?? []) {
       const { x, y, width, height } = baseLayer.getViewport(view);
       gl.viewport(x, y, width, height);

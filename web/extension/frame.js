@@ -12,8 +12,14 @@ async function start({ data: { request, pointer }, origin, ports: [port] }) {
     const device = await open({ ...request, page: origin + request.page }, () => port.postMessage({ topic: "end" }));
     // A frame learns its place on the monitor from a pointer, and the page has seen one already.
     if (pointer) dispatchEvent(new PointerEvent("pointermove", pointer));
-    port.onmessage = ({ data: [aheadMs, near, far] }) =>
-      port.postMessage({ topic: "report", detail: device.frame(performance.now() + aheadMs, near, far) });
+    /** @type {unknown} */
+    let sent;
+    port.onmessage = ({ data: [aheadMs, near, far] }) => {
+      const { warp, ...rest } = device.frame(performance.now() + aheadMs, near, far);
+      const sheets = warp?.sheets === sent ? undefined : warp?.sheets;
+      sent = sheets ?? sent;
+      port.postMessage({ topic: "report", detail: { ...rest, warp: warp && { ...warp, sheets } } });
+    };
     port.postMessage({ topic: "opened", detail: { stereo: device.stereo } });
   } catch (error) {
     port.postMessage({ topic: "opened", detail: { error: /** @type {Error} */ (error).message } });

@@ -1,5 +1,6 @@
 // Runs in the page's own world: the WebXR interfaces, with the device across the bridge.
 import { install } from "../xr/system.js";
+import { Warper } from "../xr/warp.js";
 import { listen, send } from "./bridge.js";
 
 /** A slower frame was a stall, which says nothing about when the next one will start. */
@@ -23,10 +24,16 @@ install(async (request, onEnd) => {
   /** @type {import("../xr/types.js").Report} */
   let report = { numbers: null, sources: [], moves: 0 };
   let [isAsking, lastMs] = [false, 0];
-  hearers.report = (heard) => ([report, isAsking] = [heard, false]);
+  /** @type {import("../xr/types.js").Sheet[]} They are sent only when they change. */
+  let sheets = [];
+  hearers.report = (heard) => {
+    if (heard.warp) sheets = heard.warp.sheets ??= sheets;
+    [report, isAsking] = [heard, false];
+  };
   hearers.end = onEnd;
   return {
     stereo,
+    Warper,
     // The device is in another process, so each frame asks for the next one's views, predicted for then.
     // One question at a time lets the page see every step of a click.
     frame(timeMs, near, far) {

@@ -2,7 +2,7 @@
 import { OWN } from "./idl.js";
 import { rectangleOf } from "./layer.js";
 import { DISTORTION, DRAWN, SHOWN, SWAPPED, VIEWS, VIEW_LENGTH } from "./numbers.js";
-import { bindTexture, bindTriangle, programOf } from "./shading.js";
+import { DUBOIS, bindTexture, bindTriangle, programOf } from "./shading.js";
 
 /** For each mode, the colour at `uv`, from the first and second eye's pictures. */
 const MIXES = /** @type {Record<string, string>} */ ({
@@ -13,10 +13,7 @@ const MIXES = /** @type {Record<string, string>} */ ({
   headset: "halves()",
   "top-bottom": "uv.y > .5 ? first(uv * vec2(1, 2) - vec2(0, 1)) : second(uv * vec2(1, 2))",
   rows: "mod(height - gl_FragCoord.y, 2.) < 1. ? first(uv) : second(uv)",
-  // Dubois's matrices, as in the painter.
-  anaglyph:
-    "encode(clamp(decode(first(uv)) * mat3(.437, .449, .164, -.062, -.062, -.024, -.048, -.05, -.017), 0., 1.)" +
-    "+ clamp(decode(second(uv)) * mat3(-.011, -.032, -.007, .377, .761, .009, -.026, -.093, 1.234), 0., 1.))",
+  anaglyph: "dubois(first(uv), second(uv))",
 });
 
 /** Each eye has three rectangles: the tangents that are shown and that were drawn, and its place in the texture. */
@@ -30,8 +27,7 @@ return texture2D(picture, vec2(at.x, 1. - at.y)).rgb; }
 vec3 first(vec2 at) { return look(at, eyes[0], eyes[1], eyes[2]); }
 vec3 second(vec2 at) { return look(at, eyes[3], eyes[4], eyes[5]); }
 vec3 halves() { return uv.x < .5 ? first(uv * vec2(2, 1)) : second(uv * vec2(2, 1) - vec2(1, 0)); }
-vec3 decode(vec3 c) { return mix(c / 12.92, pow((c + .055) / 1.055, vec3(2.4)), step(.04045, c)); }
-vec3 encode(vec3 c) { return mix(c * 12.92, 1.055 * pow(c, vec3(1. / 2.4)) - .055, step(.0031308, c)); }
+${DUBOIS}
 void main() { gl_FragColor = vec4(MIX, 1); }`;
 
 export class Compositor {

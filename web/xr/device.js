@@ -1,5 +1,5 @@
 // The device behind an immersive session: tracking, the overlay and the input sources. It is fetched when one starts.
-import { XrGeometry, setDiagonal, startCameraIfIdle, yieldFrames } from "../../wasm/element.js";
+import { XrGeometry, setCurve, setDiagonal, startCameraIfIdle, yieldFrames } from "../../wasm/element.js";
 import { coreOf } from "../core.js";
 import { track } from "../tracking.js";
 import { BASES, Choices } from "./choices.js";
@@ -16,6 +16,9 @@ const EVENTS_MS = 250;
 
 /** A sight line's grip is this far behind the eye, where the controller that a page draws on it is out of sight. */
 const GRIP_BEHIND = 0.2;
+
+/** The compositor for warps is asked for again this long after it has failed to come. */
+const RETRY_MS = 2000;
 
 /**
  * The target ray and the grip for a place in the window, as of the last frame.
@@ -67,15 +70,47 @@ export async function open({ page, parameters, sharesField, needsGamepad }, onEn
   const controllers = new Controllers(overlay, sight, signal);
   if (!parameters.tracker) hearOthers(tracking, signal).then(() => signal.aborted || startCameraIfIdle(core));
 
-  const isSeen = geometry.frame(core, performance.now(), 0.1, 1000, numbers);
+  /** @type {import("./types.js").Device["Warper"]} */
+  let Warper;
+  /** @type {import("./types.js").Sheet[]} */
+  let sheets = [];
+  let [tries, nextTryMs] = [0, 0];
+  const fetchWarper = async () => {
+    if (performance.now() < nextTryMs) return;
+    nextTryMs = Infinity;
+    try {
+      // Browsers remember a module that failed to load, so a new try needs a new address.
+      const again = tries++ && `./warp.js#${tries}`;
+      ({ Warper } = await (again ? import(/* @vite-ignore */ /* webpackIgnore: true */ again) : import("./warp.js")));
+    } catch {
+      nextTryMs = performance.now() + RETRY_MS;
+    }
+  };
+  /** @type {(timeMs: number, near: number, far: number) => { isSeen: boolean, warp?: import("./types.js").Warp }} */
+  const look = (timeMs, near, far) => {
+    const found = geometry.frame(core, timeMs, near, far, numbers);
+    if (typeof found === "boolean") return { isSeen: found };
+    sheets = found[1] ?? sheets;
+    fetchWarper();
+    return Warper ? { isSeen: true, warp: { passes: found[0], sheets } } : { isSeen: false };
+  };
+
+  const { isSeen } = look(performance.now(), 0.1, 1000);
   const stereo = () => (isSeen || numbers[MODE] ? STEREO_MODES[numbers[MODE]] : (choices.attributes().stereo ?? "off"));
-  overlay.connect({ tracking, choices, stereo, setDiagonal: (metres) => setDiagonal(core, metres) });
+  overlay.connect({
+    ...{ tracking, choices, stereo },
+    setDiagonal: (metres) => setDiagonal(core, metres),
+    setCurve: (typed) => setCurve(core, typed),
+  });
 
   return {
     tracking,
     stereo: stereo(),
+    get Warper() {
+      return Warper;
+    },
     frame(timeMs, near, far) {
-      const isSeen = geometry.frame(core, timeMs, near, far, numbers);
+      const { isSeen, warp } = look(timeMs, near, far);
       overlay.dim(isSeen ? numbers[BRIGHTNESS] : 0);
       /** @type {import("./types.js").Source[]} */
       const sources = [];
@@ -88,7 +123,7 @@ export async function open({ page, parameters, sharesField, needsGamepad }, onEn
         // Afterwards, since a listener may end the session.
         queueMicrotask(() => yieldFrames(core));
       }
-      return { numbers: isSeen ? numbers : null, sources, moves };
+      return { numbers: isSeen ? numbers : null, warp, sources, moves };
     },
     raise: () => overlay.raise(),
     close() {

@@ -1,4 +1,4 @@
-// Where each part of a frame is, in the array that `XrGeometry.frame` fills (src/page/bin/engines.rs).
+// Where each part of a frame is, in the array that `XrGeometry.frame` fills (crates/session/src/engines/numbers.rs).
 
 export const STEREO_MODES = ["off", "anaglyph", "side-by-side", "top-bottom", "rows", "left", "right", "headset"];
 
@@ -22,6 +22,9 @@ export const SHOWN = 27;
 export const VIEW_LENGTH = 31;
 
 export const LENGTH = VIEWS + 2 * VIEW_LENGTH;
+
+/** A warp's pass goes on with these for each sheet: 1 if it has a part in it, two matrices and two eyes. */
+export const SIGHT_LENGTH = 39;
 
 /**
  * @param {ArrayLike<number>} numbers

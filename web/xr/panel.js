@@ -1,4 +1,4 @@
-// The overlay's settings: placing the world, stereo, and the two measurements that matter most.
+// The overlay's settings: placing the world, stereo, and the measurements that matter most.
 import { LIMITS } from "./choices.js";
 import { element } from "./dom.js";
 
@@ -8,6 +8,7 @@ import { element } from "./dom.js";
  * @property {import("./choices.js").Choices} choices
  * @property {() => string} stereo
  * @property {(metres: number) => unknown} setDiagonal
+ * @property {(typed: string) => unknown} setCurve
  */
 
 const INCH = 0.0254;
@@ -86,7 +87,7 @@ function measurement(text, unit, measure) {
 }
 
 /** @param {Subject} subject */
-export function settingsPanel({ tracking, choices, stereo, setDiagonal }) {
+export function settingsPanel({ tracking, choices, stereo, setDiagonal, setCurve }) {
   const basis = menu(BASES, (value) => choices.setBasis(value));
   const mode = menu(STEREO, (value) => choices.setStereo(value));
   const screens = menu({}, (value) => choices.setScreen(value));
@@ -99,6 +100,10 @@ export function settingsPanel({ tracking, choices, stereo, setDiagonal }) {
   const diagonal = measurement("Diagonal", "inches", async (inches) => {
     await setDiagonal(inches * INCH);
     return "The screen's size is kept.";
+  });
+  const curve = measurement("Curve", "R", async (millimetres) => {
+    await setCurve(`${millimetres}R`);
+    return millimetres ? "The screen's curve is kept." : "The screen is flat.";
   });
   const distance = measurement("Distance", "cm", async (centimetres) => {
     await tracking.calibrateDistance(centimetres / 100);
@@ -126,8 +131,9 @@ export function settingsPanel({ tracking, choices, stereo, setDiagonal }) {
     status,
     retry,
     element("h2", {}, "Measure"),
-    element("p", {}, "The screen from corner to corner, then from your eyes to the camera while you hold still."),
+    element("p", {}, "The screen from corner to corner, its curve (as in 1500R, or 0), and from your eyes to the camera while you hold still."),
     ...diagonal.parts,
+    ...curve.parts,
     ...distance.parts,
     labelled("Rig file", rig),
     rigOutcome,
@@ -150,10 +156,14 @@ export function settingsPanel({ tracking, choices, stereo, setDiagonal }) {
   tracking.addEventListener("status", showStatus);
 
   const refresh = () => {
-    const [{ screen }, names] = [tracking.state(), tracking.rig().screens.map(({ name }) => name)];
+    const [{ screen }, all] = [tracking.state(), tracking.rig().screens];
+    const [names, radius] = [all.map(({ name }) => name), all.find(({ name }) => name === screen.name)?.radius];
     screens.replaceChildren(...names.map((name) => new Option(name, name)));
     [mode.value, screens.value, screenRow.hidden] = [stereo(), screen.name, names.length < 2];
-    diagonal.input.placeholder = (Math.hypot(...screen.lowerRight.map((at, axis) => at - screen.upperLeft[axis])) / INCH).toFixed(1);
+    const [chord, height] = [screen.lowerRight, screen.upperLeft].map((end) => Math.hypot(...end.map((at, axis) => at - screen.lowerLeft[axis])));
+    const width = radius ? 2 * radius * Math.asin(Math.min(chord / radius / 2, 1)) : chord;
+    diagonal.input.placeholder = (Math.hypot(width, height) / INCH).toFixed(1);
+    curve.input.placeholder = (1000 * (radius ?? 0)).toFixed();
     showPlacement();
     showStatus();
   };

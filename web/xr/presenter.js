@@ -2,7 +2,7 @@
 import { Compositor } from "./compositor.js";
 import { clear } from "./framebuffer.js";
 import { OWN } from "./idl.js";
-import { isDirect } from "./layer.js";
+import { isDirect, rectangleOf } from "./layer.js";
 
 const MARK = "data-oriel-xr";
 
@@ -83,7 +83,9 @@ export class Presenter {
   #size;
   #scroll = [scrollX, scrollY];
   #mustClear;
-  /** @type {Compositor | undefined} */
+  /** @type {unknown} The class of the compositor. */
+  #kind;
+  /** @type {Compositor | import("./warp.js").Warper | undefined} */
   #compositor;
   /** @type {(() => void)[]} */
   #lowerings = [];
@@ -103,23 +105,35 @@ export class Presenter {
     document.addEventListener("fullscreenchange", this.#lift);
   }
 
-  beginFrame() {
+  /** @param {number} pass Of this frame. */
+  beginFrame(pass) {
     const { gl } = this.#layer[OWN];
     this.#size.enforce();
-    if (this.#mustClear && !gl.isContextLost()) clear(gl, this.#layer.framebuffer);
+    if ((this.#mustClear || pass) && !gl.isContextLost()) clear(gl, this.#layer.framebuffer);
   }
 
-  /** @param {Float64Array} numbers */
-  endFrame(numbers) {
-    const { gl, state, framebuffer } = this.#layer[OWN];
+  /**
+   * @param {Float64Array} numbers
+   * @param {number} pass
+   * @param {import("./types.js").Warp} [warp]
+   * @param {import("./types.js").Device["Warper"]} [Warper]
+   */
+  endFrame(numbers, pass, warp, Warper) {
+    const [layer, { gl, state, size, framebuffer }] = [this.#layer, this.#layer[OWN]];
     if (framebuffer && !gl.isContextLost()) framebuffer.copyToCanvas();
     const composes = !isDirect(state) || !("style" in gl.canvas);
-    if (composes !== Boolean(this.#compositor)) {
+    const Kind = (warp && Warper) || (composes ? Compositor : undefined);
+    if (Kind !== this.#kind) {
       this.#compositor?.close();
-      this.#compositor = composes ? new Compositor() : undefined;
+      [this.#kind, this.#compositor] = [Kind, Kind && new Kind()];
       this.#lift();
     }
-    this.#compositor?.draw(this.#layer, numbers);
+    if (this.#compositor instanceof Compositor) {
+      this.#compositor.draw(layer, numbers);
+    } else if (warp) {
+      const rectangles = [0, 1].map((eye) => rectangleOf(layer, eye));
+      this.#compositor?.draw({ source: gl.canvas, size, stereo: state.stereo, rectangles }, warp, pass);
+    }
   }
 
   close() {

@@ -217,13 +217,16 @@ export class XRSession extends EventTarget {
     const state = this[OWN];
     const settings = this.#renderState[OWN];
     if (!settings.baseLayer) return;
+    /** @type {import("./types.js").Warp | undefined} */
+    let warp;
     if (this.#device) {
       // Input goes on while the page asks for no frames.
       this.#schedule();
       state.intervalMs += (Math.min(timeMs - this.#lastMs, LONGEST_FRAME_MS) - state.intervalMs) * 0.1;
       this.#lastMs = timeMs;
-      const { numbers, sources, moves } = this.#device.frame(timeMs, settings.depthNear, settings.depthFar);
-      state.numbers = numbers;
+      const report = this.#device.frame(timeMs, settings.depthNear, settings.depthFar);
+      const { numbers, sources, moves } = report;
+      [state.numbers, warp] = [numbers, report.warp];
       if (numbers) state.stereo = STEREO_MODES[numbers[MODE]];
       if (moves !== this.#moves) announceReset(state);
       this.#moves = moves;
@@ -231,10 +234,20 @@ export class XRSession extends EventTarget {
     } else {
       state.numbers = inlineNumbers(settings, settings.baseLayer[OWN].gl.canvas);
     }
-    if (!this.#callbacks.size) return;
+    for (let pass = 0; pass < (warp?.passes.length ?? 1) && this.#callbacks.size; pass++) this.#draw(timeMs, pass, warp);
+  };
 
+  /**
+   * Engines take two views at most, so screens that need more have the page draw several frames for one moment.
+   * @param {number} timeMs
+   * @param {number} pass
+   * @param {import("./types.js").Warp} [warp]
+   */
+  #draw(timeMs, pass, warp) {
+    const state = this[OWN];
     const [frame, newest] = [new XRFrame(OWN, state, timeMs, true), this.#lastHandle];
-    this.#presenter?.beginFrame();
+    if (warp) state.numbers = warp.passes[pass];
+    this.#presenter?.beginFrame(pass);
     for (const [handle, callback] of this.#callbacks) {
       if (handle > newest) break;
       this.#callbacks.delete(handle);
@@ -245,8 +258,8 @@ export class XRSession extends EventTarget {
       }
     }
     frame[OWN].isActive = false;
-    if (state.numbers && !state.hasEnded) this.#presenter?.endFrame(state.numbers);
-  };
+    if (state.numbers && !state.hasEnded) this.#presenter?.endFrame(state.numbers, pass, warp, this.#device?.Warper);
+  }
 }
 
 defineHandlers(XRSession, [

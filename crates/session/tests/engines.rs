@@ -4,15 +4,16 @@ use glam::{DMat4, DQuat, DVec2, DVec3, dvec2, dvec3, dvec4};
 use oriel_link::WindowId;
 use oriel_outside::FromHub;
 use oriel_session::{
-    Effect, HubNews, Input, Now, Session,
+    Effect, HubNews, Input, Now, Session, ViewRequest,
     display::Readings,
-    engines::{Basis, PageCamera, Placement, XrFrame, XrRequest, XrView},
+    engines::{Basis, PageCamera, Placement, Sheet, XrFrame, XrRequest, XrView, XrWarp},
     parameters::{Embedding, Parameters},
     tracking::HubState,
 };
 use oriel_space::{
     Glass, Pose, Rig, Stage,
-    rig::{Format, Screen, Sighting},
+    layout::Preset,
+    rig::{Dome, Format, Screen, Side, Sighting, Warp},
 };
 
 const NOW: Now = Now { ms: 1000.0, date_ms: 1.8e12 };
@@ -199,6 +200,110 @@ fn the_focus_plane_is_the_glass_and_what_is_behind_it_moves_as_through_a_window(
             let in_room = rest.lerp((on_glass(camera, point) - axis).extend(0.0), depth);
             let met = eye.lerp(in_room, eye.z / (eye.z - in_room.z));
             assert_near((on_glass(moved, point) - axis).extend(0.0), met);
+        }
+    }
+}
+
+/// The middles of the triangles that a warp draws for a screen: each one's place on the canvas, and its point.
+fn samples(sheet: &Sheet) -> impl Iterator<Item = (DVec2, DVec3)> {
+    sheet.indices.chunks(3).filter_map(|triangle| {
+        let mean = |at: usize| {
+            triangle.iter().map(|&it| f64::from(sheet.vertices[it as usize * Sheet::VERTEX + at])).sum::<f64>() / 3.0
+        };
+        let from_middle = dvec2(mean(4), mean(5)) - 0.5;
+        let is_lit = if sheet.settings[9] > 0.0 { from_middle.length() } else { from_middle.abs().max_element() } < 0.5;
+        is_lit.then(|| (dvec2(mean(0), mean(1)), dvec3(mean(8), mean(9), mean(10))))
+    })
+}
+
+fn curved(radius: f64, arc: Option<f64>) -> Screen {
+    Screen { radius: Some(radius), arc, ..Screen::new("main", Glass::centred(dvec2(1.0, 0.6))) }
+}
+
+#[test]
+fn a_curved_monitor_shows_each_point_on_its_sight_line_to_a_tenth_of_a_pixel() {
+    let (mut session, mut warp) = (session(Rig::new(vec![curved(1.0, None)]), &[]), XrWarp::default());
+    let frame = warp.frame(&mut session, &request(based(Basis::Room)), NOW.ms, NOW).unwrap();
+    let ([pass], [sheet]) = (&warp.passes[..], &warp.sheets[..]) else { panic!("one pass should do") };
+    for (canvas, point) in samples(sheet) {
+        // A chord of one radius is a sixth of the circle.
+        let (sin, cos) = ((canvas.x - 0.5) * 60.0).to_radians().sin_cos();
+        let beyond = EYE.lerp(dvec3(sin, (canvas.y - 0.5) * 0.6, 0.75_f64.sqrt() - cos), 3.0);
+        let looked_up = (pass.sights[0].unwrap()[0].0.project_point3(point).truncate() * dvec2(1.0, -1.0) + 1.0) / 2.0;
+        assert!(looked_up.distance(drawn_at(&frame.views[0], beyond)) * 1920.0 < 0.1, "{canvas}");
+        let ray = frame.ray(dvec2(canvas.x, 1.0 - canvas.y));
+        assert!((ray.inverse() * beyond).truncate().length() < 1e-6);
+    }
+}
+
+#[test]
+fn some_pass_holds_each_place_for_both_eyes_wherever_they_are() {
+    let dome = |fov| Screen {
+        dome: Some(Dome { fov: Some(fov), ..Dome::default() }),
+        ..Screen::new("main", Glass::centred(DVec2::ONE))
+    };
+    let mut cave = Rig::new(Vec::new());
+    Preset::Cave.apply(&mut cave, None);
+    cave.screens.iter_mut().for_each(|screen| screen.window = Some("all".into()));
+    let rigs = [dome(180.0), dome(360.0), curved(0.5, Some(360.0)), curved(0.55, None)].map(|it| Rig::new(vec![it]));
+    for (index, rig) in rigs.into_iter().chain([cave]).enumerate() {
+        for eye in ["0,0,0.1", "0.25,0.1,0.2", "-0.3,-0.2,0.15"] {
+            let (mut session, mut warp) =
+                (session(rig.clone(), &[("eye", eye), ("stereo", "anaglyph")]), XrWarp::default());
+            warp.frame(&mut session, &request(based(Basis::Room)), NOW.ms, NOW).unwrap();
+            assert!(warp.passes.len() <= 6);
+            for (screen, sheet) in warp.sheets.iter().enumerate() {
+                for (canvas, point) in samples(sheet).step_by(7) {
+                    let holds = |(clip, _): &(DMat4, DVec3)| {
+                        let at = *clip * point.extend(1.0);
+                        at.x.abs().max(at.y.abs()) <= at.w
+                    };
+                    let is_held =
+                        warp.passes.iter().filter_map(|pass| pass.sights[screen]).any(|pair| pair.iter().all(holds));
+                    assert!(is_held, "rig {index} from {eye}, at {canvas}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn two_polarised_projectors_in_one_window_each_get_a_pass_from_their_own_eye() {
+    let projector = |(name, side): (&str, _)| Screen {
+        eye: Some(side),
+        window: Some("pair".into()),
+        ..Screen::new(name, turned())
+    };
+    let rig = Rig::new([("left", Side::Left), ("right", Side::Right)].map(projector).into());
+    let (mut session, mut warp) = (session(rig, &[]), XrWarp::default());
+    for is_first in [true, false] {
+        warp.frame(&mut session, &request(based(Basis::Room)), NOW.ms, NOW).unwrap();
+        assert_eq!((std::mem::take(&mut warp.is_fresh), warp.passes.len()), (is_first, 2));
+    }
+    for (index, (pass, x)) in warp.passes.iter().zip([-0.0315, 0.0315]).enumerate() {
+        assert!(pass.views[0].local_from_view.translation.abs_diff_eq(EYE + DVec3::X * x, 1e-9));
+        assert!(pass.sights[index].is_some() && pass.sights[1 - index].is_none());
+    }
+}
+
+#[test]
+fn a_pinned_view_has_the_screens_corners_at_the_pins_and_clips_nothing_more() {
+    let corners = [dvec2(0.1, 0.2), dvec2(0.95, 0.0), dvec2(0.9, 1.0), dvec2(0.15, 0.7)];
+    let mut rig = rig_of(turned());
+    rig.screens[0].warp = Some(Warp { corners: Some(corners), ..Warp::default() });
+    rig.screens[0].viewport = Some([0.5, 0.0, 0.5, 1.0]);
+    for opengl in [false, true] {
+        let view = session(rig.clone(), &[])
+            .view(&ViewRequest { near: 0.1, far: 10.0, opengl, eye: None }, NOW.ms, NOW)
+            .unwrap();
+        let [view, projection]: [DMat4; 2] =
+            ["view", "projection"].map(|name| serde_json::from_value(view[name].clone()).unwrap());
+        assert_eq!(projection.z_axis.w, -1.0);
+        for (corner, pin) in [DVec2::Y, DVec2::ONE, DVec2::X, DVec2::ZERO].into_iter().zip(corners) {
+            let way = view.transform_point3(turned().point(corner));
+            let [near, far] = [0.1001, 9.99].map(|depth| projection.project_point3(way * depth / -way.z));
+            assert!(far.truncate().abs_diff_eq(dvec2(pin.x, 2.0 * pin.y - 1.0), 1e-5));
+            assert!(near.z > if opengl { -1.0 } else { 0.0 } && near.z < far.z && far.z < 1.0);
         }
     }
 }

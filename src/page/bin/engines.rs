@@ -1,13 +1,10 @@
 //! What `web/xr/` and `web/tracking.js` call. It is here so that the site's module does not carry it.
-//! Numbers cross in one array each way, since these are called on every frame. A pose is x, y, z and a quaternion.
+//! Numbers cross in one array each way, since these are called on every frame.
 
 use glam::{DMat4, DVec3, dvec2};
-use oriel::Core;
+use oriel::{Core, warped_frame};
 use oriel_calibrate::size_from_diagonal;
-use oriel_session::{
-    engines::{Basis, PageCamera, Placement, XrFrame, XrRequest},
-    parameters::{Choice, StereoMode},
-};
+use oriel_session::engines::{Basis, PageCamera, Placement, XrFrame, XrRequest, XrWarp, pose_numbers};
 use oriel_space::Pose;
 use wasm_bindgen::prelude::*;
 
@@ -19,6 +16,9 @@ pub struct XrGeometry {
     shares_field: bool,
     last: Option<XrFrame>,
     numbers: Vec<f64>,
+    warp: XrWarp,
+    /// For the code that `warp` needs.
+    has_asked: bool,
 }
 
 #[wasm_bindgen]
@@ -35,32 +35,29 @@ impl XrGeometry {
         self.placement = Placement { basis, shift: DVec3::new(x, y, z), turn, doublings, floor };
     }
 
-    /// Fills `into` as `web/xr/numbers.js` describes, and returns whether there is anything to see.
-    pub fn frame(&mut self, core: &Core, time_ms: f64, near: f64, far: f64, into: &mut [f64]) -> bool {
+    /// Fills `into` as `web/xr/numbers.js` describes, and returns whether there is anything to see. On
+    /// screens that are not plain, what they are drawn with stands for `true`.
+    #[wasm_bindgen(unchecked_return_type = "boolean | [Float64Array[], any[] | undefined]")]
+    pub fn frame(&mut self, core: &Core, time_ms: f64, near: f64, far: f64, into: &mut [f64]) -> JsValue {
         let request = XrRequest { placement: self.placement, near, far, shares_field: self.shares_field };
-        self.last = core.app().with_picker(|picker| {
+        let needs_warp = core.app().session().needs_xr_warp();
+        let warped = needs_warp.then(|| warped_frame(core, !std::mem::replace(&mut self.has_asked, true)));
+        let found = core.app().with_picker(|picker| {
             core.app().look(|session, now| {
                 session.frame(time_ms, picker, &[], now);
-                session.xr_frame(&request, time_ms, now)
+                match warped {
+                    Some(warped) => warped?(&mut self.warp, session, &request, time_ms, now),
+                    None => Some((session.xr_frame(&request, time_ms, now)?, JsValue::TRUE)),
+                }
             })
         });
-        let (Some(frame), numbers) = (&self.last, &mut self.numbers) else { return false };
-        let mode = StereoMode::ALL.iter().position(|(_, mode)| *mode == frame.mode).unwrap_or_default();
-        let (hand, [k1, k2]) =
-            (frame.hand.map_or(0.0, |(_, is_pressed)| 1.0 + f64::from(is_pressed)), frame.distortion);
-        let (swapped, emulated) = (frame.swapped.into(), frame.emulated.into());
-        numbers.clear();
-        numbers.extend_from_slice(&[mode as f64, swapped, frame.brightness, emulated, frame.floor, hand, k1, k2]);
-        numbers.extend_from_slice(&flat(frame.local_from_viewer));
-        numbers.extend_from_slice(&flat(frame.hand.unwrap_or_default().0));
-        for view in &frame.views {
-            numbers.extend_from_slice(&flat(view.local_from_view));
-            numbers.extend_from_slice(view.clip_from_view.as_ref());
-            numbers.extend_from_slice(view.drawn.as_ref());
-            numbers.extend_from_slice(view.shown.as_ref());
+        let (last, report) = found.unzip();
+        self.last = last;
+        if let Some(frame) = &self.last {
+            frame.write(&frame.views, &mut self.numbers);
+            into.copy_from_slice(&self.numbers);
         }
-        into[..numbers.len()].copy_from_slice(numbers);
-        true
+        report.unwrap_or(JsValue::FALSE)
     }
 
     /// [`XrFrame::ray`], or with `on_glass` [`XrFrame::aim`], as of the last frame. Then comes the same line from
@@ -68,14 +65,10 @@ impl XrGeometry {
     pub fn ray(&self, x: f64, y: f64, on_glass: bool, behind: f64, into: &mut [f64]) {
         if let Some(frame) = &self.last {
             let ray = if on_glass { frame.aim(dvec2(x, y)) } else { frame.ray(dvec2(x, y)) };
-            into[..7].copy_from_slice(&flat(ray));
-            into[7..].copy_from_slice(&flat(ray * Pose::from_translation(DVec3::Z * behind)));
+            into[..7].copy_from_slice(&pose_numbers(ray));
+            into[7..].copy_from_slice(&pose_numbers(ray * Pose::from_translation(DVec3::Z * behind)));
         }
     }
-}
-
-fn flat(Pose { translation: at, rotation: turn, .. }: Pose) -> [f64; 7] {
-    [at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w]
 }
 
 /// [`XrGeometry::frame`] takes the place of the core's own animation frames, and this sends its events.
@@ -97,7 +90,13 @@ pub fn start_camera_if_idle(core: &Core) {
 pub fn set_diagonal(core: &Core, metres: f64) -> js_sys::Promise {
     let monitor = core.app().session().display().monitor();
     let pixels = monitor.oriented(dvec2(monitor.pixels[0].into(), monitor.pixels[1].into()));
-    core.set_screen_size(size_from_diagonal(pixels, metres).map_err(|refusal| refusal.0))
+    core.edit(move |extras, session| (extras.set_screen_size)(session, Some(size_from_diagonal(pixels, metres)?)))
+}
+
+/// Keeps its curve, from the likes of `1500R`.
+#[wasm_bindgen(js_name = setCurve, unchecked_return_type = "Promise<void>")]
+pub fn set_curve(core: &Core, typed: String) -> js_sys::Promise {
+    core.edit(move |extras, session| (extras.set_screen_curve)(session, &typed))
 }
 
 /// `numbers` has a view, a projection and a target, which counts if `focus` is NaN. They become the moved camera's

@@ -13,7 +13,7 @@ use std::{cell::RefCell, rc::Rc};
 use js_sys::Promise;
 use oriel_browser::{Listener, now, property};
 use oriel_session::{
-    Input, Session,
+    Extras, Input, Session,
     parameters::{Embedding, Parameters},
     presentation::Presentation,
 };
@@ -63,12 +63,16 @@ impl Core {
         &self.app
     }
 
-    /// In metres.
-    pub fn set_screen_size(&self, size: Result<glam::DVec2, String>) -> Promise {
+    pub(crate) fn shared_app(&self) -> Rc<App> {
+        self.app.clone()
+    }
+
+    /// Runs one of the commands that edit, once they have come.
+    pub fn edit(&self, edit: impl FnOnce(&Extras, &mut Session) -> Result<(), String> + 'static) -> Promise {
         let app = self.app.clone();
         promise(async move {
-            let (size, extras) = (size?, crate::platform::extras::code().load().await?);
-            app.act(|session| (extras.set_screen_size)(session, Some(size)))
+            let extras = crate::platform::extras::code().load().await?;
+            app.act(|session| edit(extras, session))
         })
     }
 }

@@ -1,7 +1,7 @@
 //! An engine's own camera, moved with the head.
 
-use glam::{DMat4, DVec3, dvec2, dvec3, dvec4};
-use oriel_space::Glass;
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, dvec2, dvec3, dvec4};
+use oriel_space::{Glass, output::Pin, rig::Screen};
 
 use crate::{Now, Session};
 
@@ -56,7 +56,32 @@ impl Session {
     ) -> Option<(PageCamera, DVec3)> {
         let (moment, _, pane) = self.look_for_page(time_ms, now)?;
         let head = moment.head(moment.room.own_viewers()[0]);
-        let eye = side.map_or(head.eye_in_room(), |side| head.eyes_in_room()[side]);
-        camera.moved(focus, &pane, moment.room.stage.resting_eye, eye)
+        let screen = moment.room.own_screen();
+        let eye =
+            side.or(screen.eye.map(|side| side as usize)).map_or(head.eye_in_room(), |it| head.eyes_in_room()[it]);
+        let (moved, eye) = camera.moved(focus, &pane, moment.room.stage.resting_eye, eye)?;
+        Some((PageCamera { clip_from_view: pinned(screen, moved.clip_from_view), ..moved }, eye))
     }
+}
+
+/// A projection that puts its picture where the screen's corner pin and viewport do, with any range of clip depth.
+pub(crate) fn pinned(screen: &Screen, clip_from_view: DMat4) -> DMat4 {
+    let pin = screen.warp.as_ref().and_then(|warp| Pin::new(warp.corners?));
+    if pin.is_none() && screen.viewport.is_none() {
+        return clip_from_view;
+    }
+    let (pin, [left, bottom, width, height]) =
+        (pin.unwrap_or(Pin::IDENTITY), screen.viewport.unwrap_or([0.0, 0.0, 1.0, 1.0]));
+    let scaled = |scale, shift| DMat3::from_translation(shift) * DMat3::from_scale(scale);
+    let (into, out_of) = (
+        scaled(DVec2::splat(0.5), DVec2::splat(0.5)),
+        scaled(2.0 * dvec2(width, height), 2.0 * dvec2(left, bottom) - 1.0),
+    );
+    let [x, y, w] = (out_of * pin.0 * into).to_cols_array_2d().map(|[x, y, w]| dvec4(x, y, 0.0, w));
+    // The pin scales `w` from place to place. Depth shrinks by the least of that, so nothing new is clipped.
+    let least = Pin::SQUARE.iter().fold(f64::MAX, |least, corner| least.min(pin.weight(*corner)));
+    let warped = DMat4::from_cols(x, y, DVec4::Z * least, w) * clip_from_view;
+    // three.js knows a perspective projection by this one number.
+    let growth = warped.z_axis.w / clip_from_view.z_axis.w;
+    if growth > 0.0 { DMat4::from_cols_array(&warped.to_cols_array().map(|it| it / growth)) } else { warped }
 }

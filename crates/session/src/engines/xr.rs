@@ -1,5 +1,7 @@
 //! One frame of a WebXR session: views, controller and pointer rays, in the `local` space.
 
+use std::rc::Rc;
+
 use glam::{DMat4, DQuat, DVec2, DVec3, DVec4, dvec2, dvec4};
 use oriel_scene::{Eyes, Stereo};
 use oriel_space::{Frame, Frustum, Glass, Pose, View};
@@ -7,7 +9,9 @@ use oriel_space::{Frame, Frustum, Glass, Pose, View};
 use super::{Basis, Placement};
 use crate::{
     Now, Session,
+    display::Cover,
     parameters::{StereoMode, Tracker},
+    poses::Moment,
 };
 
 /// The device's nearest clip plane, in the scene's metres. At 0 a projection has no depth.
@@ -56,12 +60,50 @@ pub struct XrFrame {
     pub hand: Option<(Pose, bool)>,
     pane: Glass,
     local_from_room: Pose,
+    /// It takes the pane's place on screens that are not plain.
+    pub(super) lit_from: Option<LitFrom>,
+}
+
+/// For a place in the window, the point of the room that it lights, and the eyes in the order of their pictures.
+type LitFrom = Rc<dyn Fn(DVec2) -> Option<(DVec3, [DVec3; 2])>>;
+
+impl XrRequest {
+    /// The fields that the page is to draw, for eyes that are shown these.
+    pub(super) fn drawn(&self, fields: [DVec4; 2]) -> [DVec4; 2] {
+        let outward = dvec4(-1.0, 1.0, 1.0, -1.0);
+        if self.shares_field { [(fields[0] * outward).max(fields[1] * outward) * outward; 2] } else { fields }
+    }
 }
 
 impl Session {
+    /// Whether this window's frames are to come from an [`XrWarp`](super::XrWarp), and not from [`Self::xr_frame`].
+    pub fn needs_xr_warp(&self) -> bool {
+        !self.room().own_screen().is_plain() && self.stereo().0 != StereoMode::Headset
+    }
+
     /// For the animation frame that started at `time_ms`. `None` when an eye has nothing to see through.
     pub fn xr_frame(&mut self, request: &XrRequest, time_ms: f64, now: Now) -> Option<XrFrame> {
         let (moment, cover, pane) = self.look_for_page(time_ms, now)?;
+        let mut frame = self.xr_poses(request, &moment, &cover, pane);
+        let (seen, eyepieces) = match (frame.mode, self.eyes(&moment, &cover, &pane)) {
+            (StereoMode::Off, Eyes::One(view)) => ([view; 2], None),
+            (_, Eyes::Two(Stereo::Headset(eyepieces), views)) => (views, Some(eyepieces)),
+            _ => (self.eye_pair(&moment, &cover).0.map(|eye| pane.view_from(eye)), None),
+        };
+        let seen = [seen[0]?, seen[1]?];
+        let fields = [field(&seen[0]), field(&seen[1])];
+        let shown = eyepieces.map_or(fields, |pair| {
+            pair.map(|eyepiece| eyepiece.corners).map(|[from, to]| dvec4(from.x, from.y, to.x, to.y))
+        });
+        frame.views =
+            frame.views_of(request, seen.map(|it| it.view_from_room().inverse()), request.drawn(fields), shown);
+        frame.distortion = eyepieces.map_or([0.0; 2], |eyepieces| eyepieces[0].distortion);
+        frame.brightness *= seen[0].brightness().min(seen[1].brightness());
+        Some(frame)
+    }
+
+    /// A frame that has no views yet.
+    pub(super) fn xr_poses(&self, request: &XrRequest, moment: &Moment, cover: &Cover, pane: Glass) -> XrFrame {
         let (mode, stage, head) = (self.stereo().0, &moment.room.stage, moment.head(moment.room.own_viewers()[0]));
         let (mut placement, mut room_from_viewer) = (request.placement, head.room_from_head);
         if mode != StereoMode::Headset {
@@ -72,48 +114,24 @@ impl Session {
         }
         let local_from_room = placement.room_from_local(stage).inverse();
         let in_local = |room_from_thing: Pose| Pose { scale: 1.0, ..local_from_room * room_from_thing };
-
-        let (pair, swapped) = self.eye_pair(&moment, &cover);
-        let (seen, eyepieces) = match (mode, self.eyes(&moment, &cover, &pane)) {
-            (StereoMode::Off, Eyes::One(view)) => ([view; 2], None),
-            (_, Eyes::Two(Stereo::Headset(eyepieces), views)) => (views, Some(eyepieces)),
-            _ => (pair.map(|eye| pane.view_from(eye)), None),
-        };
-        let seen = [seen[0]?, seen[1]?];
-        let fields = [field(&seen[0]), field(&seen[1])];
-        let outward = dvec4(-1.0, 1.0, 1.0, -1.0);
-        let either = (fields[0] * outward).max(fields[1] * outward) * outward;
-
-        let mut views = Vec::with_capacity(2);
-        for eye in 0..if mode == StereoMode::Off { 1 } else { 2 } {
-            let slot = eye ^ usize::from(swapped);
-            let drawn = if request.shares_field { either } else { fields[slot] };
-            let corners = eyepieces.map(|eyepieces| eyepieces[slot].corners);
-            views.push(XrView {
-                local_from_view: in_local(seen[slot].view_from_room().inverse()),
-                clip_from_view: projection(drawn, request.near, request.far),
-                drawn,
-                shown: corners.map_or(fields[slot], |[from, to]| dvec4(from.x, from.y, to.x, to.y)),
-            });
-        }
-
         let hand = self.hand().and_then(|(frame, is_pressed)| {
             let hand_from_pointer = if let Frame::Marker(_) = frame { MARKER_FROM_POINTER } else { Pose::IDENTITY };
             Some((in_local(moment.room_from(Frame::Hand)? * hand_from_pointer), is_pressed))
         });
-        Some(XrFrame {
+        XrFrame {
             mode,
-            swapped,
-            views,
-            distortion: eyepieces.map_or([0.0; 2], |eyepieces| eyepieces[0].distortion),
-            brightness: moment.brightness * seen[0].brightness().min(seen[1].brightness()),
+            swapped: self.eye_pair(moment, cover).1,
+            views: Vec::new(),
+            distortion: [0.0; 2],
+            brightness: moment.brightness,
             emulated: moment.source.is_none_or(|source| source == Tracker::Pointer),
             floor: placement.floor(stage),
             local_from_viewer: in_local(room_from_viewer),
             hand,
             pane,
             local_from_room,
-        })
+            lit_from: None,
+        }
     }
 }
 
@@ -130,21 +148,53 @@ impl XrFrame {
             StereoMode::Right => (Some(1), at),
             _ => (None, at),
         };
-        let eye = slot.map_or(self.local_from_viewer, |it| self.views[it ^ usize::from(self.swapped)].local_from_view);
-        self.through(eye.translation, at)
+        self.through(at, slot)
     }
 
     /// The line from between the eyes through a place on the glass, which both see whatever the stereo mode.
     pub fn aim(&self, at: DVec2) -> Pose {
         match self.mode {
             StereoMode::Headset => self.local_from_viewer,
-            _ => self.through(self.local_from_viewer.translation, at),
+            _ => self.through(at, None),
         }
     }
 
-    fn through(&self, eye: DVec3, at: DVec2) -> Pose {
-        let up = self.local_from_room.rotation * self.pane.room_from_glass.rotation * DVec3::Y;
-        Pose::facing(eye, eye - self.local_from_room * self.pane.point(at), up).unwrap_or(self.local_from_viewer)
+    /// From poses in the room and fields, all in the order of the eyes' pictures.
+    pub(super) fn views_of(
+        &self,
+        request: &XrRequest,
+        poses: [Pose; 2],
+        drawn: [DVec4; 2],
+        shown: [DVec4; 2],
+    ) -> Vec<XrView> {
+        let view = |eye: usize| {
+            let slot = eye ^ usize::from(self.swapped);
+            XrView {
+                local_from_view: Pose { scale: 1.0, ..self.local_from_room * poses[slot] },
+                clip_from_view: projection(drawn[slot], request.near, request.far),
+                drawn: drawn[slot],
+                shown: shown[slot],
+            }
+        };
+        (0..if self.mode == StereoMode::Off { 1 } else { 2 }).map(view).collect()
+    }
+
+    /// From the eye that has this picture, or else from between the two.
+    fn through(&self, at: DVec2, slot: Option<usize>) -> Pose {
+        let (point, eye) = match &self.lit_from {
+            None => {
+                let view = slot.map(|slot| self.views[slot ^ usize::from(self.swapped)].local_from_view);
+                (self.pane.point(at), view.unwrap_or(self.local_from_viewer).translation)
+            }
+            Some(lit_from) => {
+                let Some((point, eyes)) = lit_from(at) else { return self.local_from_viewer };
+                (point, self.local_from_room * slot.map_or(eyes[0].midpoint(eyes[1]), |slot| eyes[slot]))
+            }
+        };
+        let (axes, back) = (self.local_from_room * self.pane.room_from_glass, eye - self.local_from_room * point);
+        // Straight up into a dome, its front is below.
+        let ray = [DVec3::Y, DVec3::Z].into_iter().find_map(|up| Pose::facing(eye, back, axes.rotation * up));
+        ray.unwrap_or(self.local_from_viewer)
     }
 }
 
@@ -153,7 +203,7 @@ fn field(view: &View) -> DVec4 {
     dvec4(left, top, right, bottom)
 }
 
-fn projection(field: DVec4, near: f64, far: f64) -> DMat4 {
+pub(super) fn projection(field: DVec4, near: f64, far: f64) -> DMat4 {
     let [left, top, right, bottom] = field.to_array();
     // In reciprocals, so that either plane may be at infinity.
     let (near, far) = (near.max(NEAREST).recip(), far.max(NEAREST).recip());

@@ -27,6 +27,7 @@ type Outcome<T> = Result<T, String>;
 pub struct Extras {
     pub load_rig: fn(&mut Session, u64, Rig, bool) -> Outcome<Option<String>>,
     pub set_screen_size: fn(&mut Session, Option<DVec2>) -> Outcome<()>,
+    pub set_screen_curve: fn(&mut Session, &str) -> Outcome<()>,
     known_camera: fn(&Session) -> Option<KnownCamera>,
     pub(super) take_stored: fn(&mut Session, Option<String>),
     pub(super) share_and_store: fn(&mut Session),
@@ -47,6 +48,7 @@ pub struct Extras {
 pub static EXTRAS: Extras = Extras {
     load_rig: Session::load_rig,
     set_screen_size: Session::set_screen_size,
+    set_screen_curve: |session, typed| session.set_screen_curve(oriel_space::layout::parse_curve(typed)?),
     known_camera: Session::known_camera,
     take_stored: Session::take_stored,
     share_and_store: Session::share_and_store,

@@ -196,7 +196,9 @@ impl Session {
     pub fn view(&mut self, request: &ViewRequest, time_ms: f64, now: Now) -> Option<Value> {
         let (moment, _, pane) = self.look_for_page(time_ms, now)?;
         let head = moment.head(self.room.own_viewers()[0]);
-        let eye = request.eye.map_or(head.eye_in_room(), |side| head.eyes_in_room()[side]);
+        let screen = self.room.own_screen();
+        let side = request.eye.or(screen.eye.map(|side| side as usize));
+        let eye = side.map_or(head.eye_in_room(), |side| head.eyes_in_room()[side]);
         let view = pane.view_from(eye)?;
         let stretch_depth = DMat4::from_translation(dvec3(0.0, 0.0, -1.0)) * DMat4::from_scale(dvec3(1.0, 1.0, 2.0));
         let range = if request.opengl { stretch_depth } else { DMat4::IDENTITY };
@@ -205,7 +207,7 @@ impl Session {
             "eyes": head.eyes_in_room(),
             "rotation": pane.room_from_glass.rotation,
             "view": view.view_from_room().matrix(),
-            "projection": range * view.clip_from_view(request.near, request.far),
+            "projection": crate::engines::pinned(screen, range * view.clip_from_view(request.near, request.far)),
             "world": moment.room_from_world().matrix(),
         }))
     }

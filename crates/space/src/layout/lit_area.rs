@@ -7,7 +7,7 @@ use glam::{DQuat, DVec2, DVec3, dvec3};
 use crate::{Glass, Pose, Unit, parse_length, parse_number, rig::Screen};
 
 /// In metres. Monitors run from 0.8 to 4, and a wall of a larger radius is as good as flat.
-const RADII: std::ops::RangeInclusive<f64> = 0.05..=1000.0;
+const RADII: std::ops::RangeInclusive<f64> = 0.05..=500.0;
 
 /// A radius without a unit is in millimetres from here up, and in metres below.
 const FEWEST_MILLIMETRES: f64 = 50.0;

@@ -18,7 +18,7 @@ impl Ruler {
     pub fn read(session: &Session) -> Option<Self> {
         let cover = session.display().cover()?;
         let monitor = session.display().monitor();
-        let (pixels, corners) = match session.parameters().fill_screen {
+        let (pixels, corners) = match session.fills_screen() {
             true => (UVec2::from(cover.pixels).as_dvec2(), [DVec2::ZERO, DVec2::ONE]),
             false => (monitor.oriented(UVec2::from(monitor.pixels).as_dvec2()), [cover.top_left, cover.bottom_right]),
         };

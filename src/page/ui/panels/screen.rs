@@ -45,7 +45,7 @@ pub fn screen(ui: Ui) -> View {
 
     let card = measure::button("Match a bank card", Task::Screen);
 
-    let doubtful = ui.watch(|session| session.display().is_doubtful() && !session.parameters().fill_screen);
+    let doubtful = ui.watch(|session| session.display().is_doubtful() && !session.fills_screen());
     let doubt = ui.watch(|session| match session.display().awaits_pointer() {
         true => "This browser does not say where a frame is. Move the pointer across this one, or use full screen.",
         false => "This browser may not say where its window is. If the scene moves with the window, use full screen.",

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 use oriel_session::Session;
-use oriel_space::{Glass, Pose};
+use oriel_space::{Glass, Pose, output::Output};
 use sycamore::prelude::*;
 
 use super::hold::{self, Feed};
@@ -50,6 +50,17 @@ fn visible_glass(session: &Session) -> Option<Glass> {
     Some(session.unrolled_screen()?.flat.part(top_left, bottom_right))
 }
 
+/// Where a place on the page lands on a screen that is curved or warped, with the screen's axes there.
+fn lit_from(session: &Session, place: DVec2) -> Option<Pose> {
+    let (outputs, at) = (session.outputs()?, place.with_y(1.0 - place.y));
+    let on = |output: &Output| {
+        let mesh = output.mesh.as_ref().and_then(|name| session.mesh(name));
+        let picture = output.picture_from_canvas(at, mesh.as_deref())?;
+        Some((output.shows(at, picture), output.surface.tangent(picture).room_from_glass))
+    };
+    outputs.screens.iter().filter_map(on).max_by_key(|(is_shown, _)| *is_shown).map(|(_, pose)| pose)
+}
+
 /// `picture` goes beside the advice. The caller feeds what it tracks to the result.
 pub fn view<T: Clone + PartialEq + 'static>(
     flow: Flow,
@@ -75,9 +86,8 @@ pub fn view<T: Clone + PartialEq + 'static>(
     let (take, feed) = hold::take_button("My eye is on it", unseen, move |reading| {
         match (reading, visible.get(), cross.get_clone()) {
             (Ok(tracked), Some(glass), Some(Cross { place, kind, .. })) => {
-                let room_from_cross = Pose::new(glass.point(place), glass.room_from_glass.rotation);
-                let screen = flow.app.session().unrolled_screen();
-                let room_from_cross = screen.map_or(room_from_cross, |screen| screen.roll(room_from_cross));
+                let flat = Pose::new(glass.point(place), glass.room_from_glass.rotation);
+                let room_from_cross = lit_from(&flow.app.session(), place).unwrap_or(flat);
                 sighted.update(|all| all.push(Sighted { tracked, room_from_cross, kind }));
                 advance();
             }
