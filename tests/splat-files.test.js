@@ -66,10 +66,10 @@ test("a file is fetched once, and only with the modules that it needs", async (t
     ["cloud.ply", mesh, [0], ["loader"]],
     ["12345", ply(6), [6], ["loader-splat"]],
     ["scan.ply.gz", gzipSync(ply(7)), [7], ["loader-splat"]],
-    ["scan.gltf", gltf(), [3], ["loader-splat"]],
+    ["scan.gltf", gltf(), [3], ["loader-splat-gltf"]],
     ["scan.zip", zipSync({ "notes.txt": Buffer.from("?"), "scan/a.ply": ply(8) }), [8], ["loader", "loader-splat"]],
-    ["late.gltf", gltf({ padding: 70_000 }), [3], ["loader-gltf", "loader-splat"]],
-    ["both.gltf", gltf({ hasMesh: true }), [3, 1], ["loader-splat", "loader"]],
+    ["late.gltf", gltf({ padding: 70_000 }), [3], ["loader-gltf", "loader-splat-gltf"]],
+    ["both.gltf", gltf({ hasMesh: true }), [3, 1], ["loader-splat-gltf", "loader"]],
   ]) {
     assert.deepEqual(await load(site.server.put(name, Buffer.from(bytes))), { modules, fetches: 1 }, name);
     assert.deepEqual((await shows(page, ...counts)).modelNotes, [], name);
@@ -113,14 +113,14 @@ test("the robot opens in each compressed format, as a folder and by its meta.jso
   const folder = join(DATA, "splats/playbot-unbundled");
   const loose = Object.fromEntries(readdirSync(folder).map((name) => [`robot/${name}`, readFileSync(join(folder, name))]));
   const whole = (name) => site.server.put(name, readFileSync(join(DATA, "splats/playbot", name)));
-  for (const [source, count] of [
-    [whole("playbot.sog"), 8406],
-    [loose, 31_000],
-    [whole("playbot-v4.spz"), 8406],
-    [`${site.server.putFolder(folder)}meta.json`, 31_000],
-    [whole("playbot.glb"), 8406],
+  for (const [source, count, module] of [
+    [whole("playbot.sog"), 8406, "loader-splat-sog"],
+    [loose, 31_000, "loader-splat-sog"],
+    [whole("playbot-v4.spz"), 8406, "loader-splat"],
+    [`${site.server.putFolder(folder)}meta.json`, 31_000, "loader-splat-sog"],
+    [whole("playbot.glb"), 8406, "loader-splat-gltf"],
   ]) {
-    assert.deepEqual((await load(source)).modules, ["loader-splat"]);
+    assert.deepEqual((await load(source)).modules, [module]);
     await shows(page, count);
   }
 });

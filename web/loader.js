@@ -107,7 +107,7 @@ const decoders = {
 /** How much of a file is looked at to choose its module. */
 const HEAD_BYTES = 1 << 16;
 const PICTURE = /\.(jpe?g|png|webp|avif|hei[cf]|gif|bmp|tiff?)$/i;
-const MODULES = ["loader", "loader-splat", "loader-photo"].filter((name) => files[`wasm/${name}.js`]);
+const MODULES = ["loader", "loader-splat", "loader-splat-sog", "loader-splat-gltf", "loader-photo"].filter((name) => files[`wasm/${name}.js`]);
 
 /**
  * @typedef {object} Start
@@ -118,7 +118,8 @@ const MODULES = ["loader", "loader-splat", "loader-photo"].filter((name) => file
 
 /** @param {string} name */
 function moduleByName(name) {
-  if (/\.(spz|sog|k?splat)$|meta\.json$/i.test(name)) return "loader-splat";
+  if (/\.(spz|k?splat)$/i.test(name)) return "loader-splat";
+  if (/\.sog$|meta\.json$/i.test(name)) return "loader-splat-sog";
   if (PICTURE.test(name)) return "loader-photo";
   if (/\.(obj|stl)$/i.test(name)) return "loader";
 }
@@ -134,7 +135,7 @@ function moduleFor(name, bytes) {
   const sure = (/** @type {string} */ module) => ({ module, isSure: true });
   const isGlb = head.startsWith("glTF");
   if (isGlb || (head.startsWith("{") && /\.gltf$/i.test(name))) {
-    if (/"KHR_(gaussian_splatting|spz_)/.test(head)) return { module: "loader-splat" };
+    if (/"KHR_(gaussian_splatting|spz_)/.test(head)) return { module: "loader-splat-gltf" };
     const hasAllJson = isGlb && bytes.length >= 20 && 20 + new DataView(bytes.buffer).getUint32(12, true) <= bytes.length;
     return { module: "loader-gltf", isSure: hasAllJson };
   }
@@ -145,12 +146,14 @@ function moduleFor(name, bytes) {
   if (head.startsWith("NGSP") || (bytes[0] === 0x1f && bytes[1] === 0x8b)) return sure("loader-splat");
   if (/^(ÿØÿ|.PNG|GIF8|RIFF.{4}WEBP|.{4}ftyp(avi|hei|mif))/s.test(head)) return sure("loader-photo");
   let module = moduleByName(name);
-  if (head.startsWith("PK") && /^.{30}[^\0]{0,200}?(meta\.json|(means_.|quats|sh0)\.webp|\.(spz|sog|k?splat))/s.test(head)) {
-    module = "loader-splat";
+  if (head.startsWith("PK") && bytes.length >= 30) {
+    const first = head.slice(30, 30 + new DataView(bytes.buffer).getUint16(26, true));
+    const inside = /(means_.|quats|sh0)\.webp$/.test(first) ? "loader-splat-sog" : moduleByName(first);
+    if (inside?.startsWith("loader-splat")) module = inside;
   } else if (head.slice(1).startsWith("Oriel\r\n") && bytes.length >= 16) {
     // A bundle, in which the model's path and bytes come first.
     const end = 16 + new DataView(bytes.buffer).getUint32(12, true);
-    module = moduleFor(head.slice(16, end), bytes.slice(end + 4)).module.replace("-gltf", "");
+    module = moduleFor(head.slice(16, end), bytes.slice(end + 4)).module.replace("loader-gltf", "loader");
   }
   return { module: module ?? "loader" };
 }
@@ -168,7 +171,7 @@ async function startForFiles(given) {
     named(PICTURE) ??
     given[0];
   const { module, isPly } = moduleFor(file.name ?? "", new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer()));
-  return { module: module.replace("-gltf", ""), isPly: isPly && given.length === 1 };
+  return { module: module.replace("loader-gltf", "loader"), isPly: isPly && given.length === 1 };
 }
 
 /** A response whose start can be looked at, and which can be read again by a second module. */

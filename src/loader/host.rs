@@ -155,6 +155,8 @@ impl Host for BrowserHost {
         let module = match reader {
             Reader::Meshes => "loader",
             Reader::Splats => "loader-splat",
+            Reader::Sog => "loader-splat-sog",
+            Reader::GltfSplats => "loader-splat-gltf",
             Reader::Photos => "loader-photo",
         };
         self.successor.set(Some(module).filter(|&module| self.untried.includes(&module.into(), 0)));

@@ -52,7 +52,7 @@ impl Module {
     }
 }
 
-pub const MODULES: [Module; 14] = [
+pub const MODULES: [Module; 16] = [
     Module { name: "page", package: "oriel", feature: None, typed: true },
     Module { name: "element", package: "oriel", feature: None, typed: true },
     Module { name: "painter", package: "oriel-painter", feature: None, typed: false },
@@ -62,6 +62,8 @@ pub const MODULES: [Module; 14] = [
     Module { name: "loader", package: "oriel-loader", feature: None, typed: false },
     Module { name: "loader-gltf", package: "oriel-loader", feature: None, typed: false },
     Module { name: "loader-splat", package: "oriel-loader-splat", feature: None, typed: false },
+    Module { name: "loader-splat-sog", package: "oriel-loader-splat", feature: None, typed: false },
+    Module { name: "loader-splat-gltf", package: "oriel-loader-splat", feature: None, typed: false },
     Module { name: "loader-photo", package: "oriel-loader-photo", feature: None, typed: false },
     Module { name: "print", package: "oriel-print", feature: None, typed: true },
     Module { name: "calibrator", package: "oriel-calibrator", feature: None, typed: true },
@@ -94,8 +96,11 @@ pub fn names() -> Vec<&'static str> {
 /// Builds the modules with these names, and returns the folder that holds each one's files.
 pub fn build(shell: &Shell, profile: Profile, names: &[&str]) -> Result<Vec<PathBuf>> {
     let compiled = target_folder(shell)?.join(WASM).join(profile.name());
-    // `web/loader.js` chooses between its two modules.
-    let is_wanted = |name| names.contains(&name) || name == "loader-gltf" && names.contains(&"loader");
+    // `web/loader.js` chooses between a loader and those that are named for it and one format.
+    let is_wanted = |name: &str| {
+        let format_of = name.strip_suffix("-gltf").or(name.strip_suffix("-sog"));
+        names.contains(&name) || format_of.is_some_and(|loader| names.contains(&loader))
+    };
     let wanted = MODULES.iter().filter(|module| is_wanted(module.name));
     let (second, first): (Vec<_>, Vec<_>) = wanted.partition(|module| module.is_second(profile));
     thread::scope(|scope| {

@@ -2,7 +2,7 @@
 
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
-use oriel_scene::read::limits;
+use oriel_scene::read::{limits, zip};
 
 use crate::numbers::{u16_at, u32_at};
 
@@ -43,7 +43,7 @@ pub fn inflate(bytes: &[u8], most: usize) -> Result<Vec<u8>, String> {
             TINFLStatus::NeedsMoreInput => {}
             TINFLStatus::HasMoreOutput => return Ok(inflated),
             TINFLStatus::Done if rest.len() < 4 => return Err(CUT_SHORT.into()),
-            TINFLStatus::Done if u32_at(rest, 0) == rawzip::crc32(&inflated[..length]) => {
+            TINFLStatus::Done if u32_at(rest, 0) == zip::crc32(&inflated[..length]) => {
                 inflated.truncate(length);
                 return Ok(inflated);
             }

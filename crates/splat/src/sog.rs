@@ -21,31 +21,22 @@ const PICTURES: [(&str, usize); 7] =
     [("means", 0), ("means", 1), ("quats", 0), ("scales", 0), ("sh0", 0), ("shN", 1), ("shN", 0)];
 
 /// Where the files that a `meta.json` names are.
-pub trait Folder {
-    async fn get_all(&self, uris: &[String]) -> Result<Vec<Result<Bytes, String>>, String>;
+enum Folder<'a, H> {
+    Beside(&'a Files<'a, H>),
+    Zipped { entries: Vec<(String, zip::Entry)>, meta: usize, budget: Budget },
 }
 
-pub struct Beside<'a, H>(pub &'a Files<'a, H>);
-
-impl<H: Host> Folder for Beside<'_, H> {
+impl<H: Host> Folder<'_, H> {
     async fn get_all(&self, uris: &[String]) -> Result<Vec<Result<Bytes, String>>, String> {
-        self.0.get_all(uris.iter().map(String::as_str)).await
-    }
-}
-
-struct Zipped {
-    entries: Vec<(String, zip::Entry)>,
-    meta: usize,
-    budget: Budget,
-}
-
-impl Folder for Zipped {
-    async fn get_all(&self, uris: &[String]) -> Result<Vec<Result<Bytes, String>>, String> {
+        let (entries, meta, budget) = match self {
+            Self::Beside(files) => return files.get_all(uris.iter().map(String::as_str)).await,
+            Self::Zipped { entries, meta, budget } => (entries, &entries[*meta].0, budget),
+        };
         let get = |uri: &String| {
-            let found = paths::find(&self.entries[self.meta].0, uri, self.entries.iter().map(|entry| entry.0.as_str()));
-            self.budget.spend(0)?;
-            let bytes = self.entries[found.ok_or("it is missing from the zip")?].1.extract()?;
-            self.budget.spend(bytes.len() as u64).map(|()| Rc::new(bytes))
+            let found = paths::find(meta, uri, entries.iter().map(|entry| entry.0.as_str()));
+            budget.spend(0)?;
+            let bytes = entries[found.ok_or("it is missing from the zip")?].1.extract()?;
+            budget.spend(bytes.len() as u64).map(|()| Rc::new(bytes))
         };
         Ok(uris.iter().map(get).collect())
     }
@@ -57,16 +48,22 @@ pub fn name(path: &str) -> &str {
     if matches!(file, "meta.json" | "lod-meta.json") && !folder.is_empty() { folder } else { file }
 }
 
-pub async fn read_zip(bytes: &Bytes) -> Result<Capture, String> {
+/// `bytes` are the `meta.json`, or a zip of the whole.
+pub async fn read<H: Host>(bytes: &Bytes, files: &Files<'_, H>) -> Result<Capture, String> {
+    let (meta, folder) = if zip::is_zip(bytes) { unzip(bytes)? } else { (bytes.to_vec(), Folder::Beside(files)) };
+    read_folder(&meta, &folder).await
+}
+
+fn unzip<'a, H>(bytes: &Bytes) -> Result<(Vec<u8>, Folder<'a, H>), String> {
     let mut entries = zip::list(bytes)?;
     entries.retain(|(path, _)| !paths::is_clutter(path));
     let metas = entries.iter().enumerate().filter(|(_, (path, _))| path.to_ascii_lowercase().ends_with("meta.json"));
     let (meta, _) =
         metas.min_by_key(|(_, (path, _))| path.matches('/').count()).ok_or("it is a zip with no meta.json.")?;
-    read(&entries[meta].1.extract()?, &Zipped { entries, meta, budget: Budget::default() }).await
+    Ok((entries[meta].1.extract()?, Folder::Zipped { entries, meta, budget: Budget::default() }))
 }
 
-pub async fn read(bytes: &[u8], folder: &impl Folder) -> Result<Capture, String> {
+async fn read_folder(bytes: &[u8], folder: &Folder<'_, impl Host>) -> Result<Capture, String> {
     let (top, mut notes) = (parse(bytes)?, Vec::new());
     let is_antialiased = top["model"] == "antialiased";
     let mut metas = Vec::new();

@@ -1,13 +1,16 @@
 //! Which reader a file is for. Each is a download of its own, so the one that has opened a file may have to hand it over.
 
-use super::files::extension;
+use super::files::{extension, zip};
 use super::{Host, stl, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reader {
     /// [`super::read`], which also says what is wrong with a file that nothing reads.
     Meshes,
+    /// PLY, SPZ, `.splat` and `.ksplat`.
     Splats,
+    Sog,
+    GltfSplats,
     Photos,
 }
 
@@ -23,7 +26,7 @@ impl Reader {
             [b'g', b'l', b'T', b'F', ..] => Self::Meshes,
             [b'N', b'G', b'S', b'P', ..] | [0x1F, 0x8B, 8, ..] => Self::Splats,
             _ if text::is(text::split_word(head).0, "ply") => Self::splats_if(is_splat_ply(head)),
-            _ if is_sog_meta(head) => Self::Splats,
+            _ if is_sog_meta(head) || zip::is_zip(bytes) && extension(name) == "sog" => Self::Sog,
             _ if stl::has_exact_binary_length(bytes) && extension(name) != "splat" => Self::Meshes,
             _ if is_picture(bytes) => Self::Photos,
             _ => Self::splats_if(SPLATS.contains(&extension(name).as_str()) || is_ksplat(bytes) || is_dot_splat(bytes)),

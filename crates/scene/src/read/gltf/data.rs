@@ -28,6 +28,27 @@ impl<'a> Data<'a> {
         files: &Files<'_, impl Host>,
         draft: &mut Draft,
     ) -> Result<Self, String> {
+        let (data, image_files) = Self::fetch(gltf, binary, images, files).await?;
+        for (&index, file) in images.iter().zip(&image_files) {
+            let image = &gltf.images[index];
+            let bytes = match file {
+                Some(file) => file.as_ref().map(|bytes| &bytes[..]).map_err(String::as_str),
+                None if image.buffer_view.0.is_none() => Err("it has no data"),
+                None => Ok(data.view(image.buffer_view)?),
+            };
+            let name = external(image.uri.as_ref()).map(decode_uri).or(image.name.clone());
+            draft.image(&name.unwrap_or_else(|| format!("number {index}")), bytes)?;
+        }
+        Ok(data)
+    }
+
+    /// Also gives the files of those `images` that have one.
+    pub async fn fetch(
+        gltf: &'a Gltf<'a>,
+        binary: Option<&'a [u8]>,
+        images: &[usize],
+        files: &Files<'_, impl Host>,
+    ) -> Result<(Self, Vec<Option<Result<Bytes, String>>>), String> {
         let mut used = vec![false; gltf.buffers.len()];
         for view in &gltf.buffer_views {
             let buffer = view.meshopt().map_or(view.buffer, |packed| packed.buffer);
@@ -50,18 +71,7 @@ impl<'a> Data<'a> {
             };
             data.unpacked.push(unpacked);
         }
-
-        for (&index, file) in images.iter().zip(&image_files) {
-            let image = &gltf.images[index];
-            let bytes = match file {
-                Some(file) => file.as_ref().map(|bytes| &bytes[..]).map_err(String::as_str),
-                None if image.buffer_view.0.is_none() => Err("it has no data"),
-                None => Ok(data.view(image.buffer_view)?),
-            };
-            let name = external(image.uri.as_ref()).map(decode_uri).or(image.name.clone());
-            draft.image(&name.unwrap_or_else(|| format!("number {index}")), bytes)?;
-        }
-        Ok(data)
+        Ok((data, image_files))
     }
 
     async fn unpack(&self, index: usize, packed: &json::Meshopt, host: &impl Host) -> Result<Vec<u8>, String> {

@@ -42,7 +42,7 @@ pub async fn read(bytes: &[u8], files: &Files<'_, impl Host>) -> Result<Draft, S
     if files.host.has_read_splats() {
         splats::remove(&mut gltf);
     } else if gltf.extensions_used.iter().chain(&gltf.extensions_required).any(|name| splats::is_about_splats(name)) {
-        super::Reader::Splats.hand_over(files.host)?;
+        super::Reader::GltfSplats.hand_over(files.host)?;
     }
     pointer::keep_animated_layers(&mut gltf);
     let (gltf, mut draft) = (&gltf, Draft::default());

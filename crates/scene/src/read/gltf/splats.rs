@@ -117,7 +117,7 @@ pub async fn with_splat_primitives<T>(
     gltf.extensions_required.retain(|name| !is_about_splats(name));
     container::check_extensions(&gltf, &mut draft)?;
     let hierarchy = Hierarchy::read(&gltf, &mut draft)?;
-    let data = &Data::load(&gltf, binary, &[], files, &mut draft).await?;
+    let data = &Data::fetch(&gltf, binary, &[], files).await?.0;
 
     let mut file = SplatFile { primitives: Vec::new(), generator: &outline.asset.generator, has_meshes: false };
     for placement in &hierarchy.placements {

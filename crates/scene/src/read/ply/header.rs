@@ -55,7 +55,7 @@ impl Header {
     }
 
     fn statement(&mut self, line: &[u8]) -> Option<()> {
-        let lower = text::string(line).to_lowercase();
+        let lower = text::string(line).to_ascii_lowercase();
         match lower.split_whitespace().collect::<Vec<_>>()[..] {
             ["format", "ascii", ..] => self.encoding = Encoding::Ascii,
             ["format", "binary_little_endian", ..] => self.encoding = Encoding::LittleEndian,

@@ -1,44 +1,25 @@
-//! The loader of Gaussian splats.
+//! What the three loaders of Gaussian splats share. They are apart because each format's decoders are half a download.
 
 use js_sys::{Array, Uint8Array};
-use oriel_browser::property;
-use oriel_loader::{BrowserHost, Decoders, Reply, carry_splats, refuse};
+use oriel_loader::{BrowserHost, Reply, refuse};
 use oriel_scene::read::{Bundle, LARGEST_MODEL, Model};
 use oriel_splat::{PlyStream, Splatted};
-use wasm_bindgen::prelude::*;
+use wasm_bindgen::JsValue;
 
-fn main() {
-    oriel_browser::log_panics();
-}
-
-/// `request` is as for `loader`, with `isPly: true` if its one file is known to be a PLY of splats.
 /// Gives the name of another module, if the files are for that.
-#[wasm_bindgen]
-pub async fn load(
-    request: JsValue,
-    #[wasm_bindgen(unchecked_param_type = "object")] decoders: Decoders,
-) -> Option<String> {
-    let host = BrowserHost::new(&request, decoders);
-    if property(&request, "isPly").is_truthy() {
-        stream_ply(&host).await.unwrap_or_else(|problem| refuse(problem, &host));
-        return None;
-    }
-    match oriel_splat::read(&host, host.source()).await {
-        Ok(Splatted { model, has_meshes: true }) => {
-            carry_splats(model, &request);
-            return Some("loader".into());
-        }
+pub fn send(read: Result<Splatted, String>, host: &BrowserHost) -> Option<String> {
+    match read {
         Ok(Splatted { model, .. }) => {
             let (reply, bundle) = Reply::of(model, Array::new());
             reply.send(&bundle);
         }
-        Err(problem) => refuse(problem, &host),
+        Err(problem) => refuse(problem, host),
     }
     host.successor()
 }
 
-/// Reads it as it arrives. Its bytes stay outside this module's memory, and become its bundle.
-async fn stream_ply(host: &BrowserHost) -> Result<(), String> {
+/// Reads a PLY as it arrives. Its bytes stay outside this module's memory, and become its bundle.
+pub async fn stream_ply(host: &BrowserHost) -> Result<(), String> {
     let (mut ply, pieces, mut size) = (PlyStream::new(host.name()), Array::of1(&JsValue::NULL), 0_u64);
     let take = |piece: Uint8Array| {
         size += u64::from(piece.length());
