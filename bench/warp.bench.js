@@ -1,4 +1,5 @@
-// What a frame costs through the last pass, beside a plain one: processor time of the main thread, and of the GPU process.
+// What a frame costs through the last pass, beside a plain one: the GPU process's processor time, and how long the
+// page's frame callback takes, which means something only on an idle machine.
 import { launch } from "../tests/support/chromium.js";
 import { FLAT } from "../tests/support/picture.js";
 import { median } from "../tests/support/replay.js";
