@@ -41,9 +41,10 @@ for (const backend of ["webgpu", "webgl"]) {
     await eventually(async () => {
       const { data } = await screenshot(page);
       const wanted = PNG.sync.read(PHOTO).data;
-      // The card's corners may be a fraction of a pixel out.
-      const offBy = (levels) => data.filter((value, at) => Math.abs(value - wanted[at]) > levels).length;
-      assert.ok(offBy(1) < 100 && offBy(40) === 0, `${offBy(1)} values are off, and ${offBy(40)} by much`);
+      // A pixel may be a tenth of a cell out of place, which shows only on the card's outline. A whole one would be off by 190.
+      const isOnOutline = (x, y) => [-2, 2].some((dx) => [-2, 2].some((dy) => isCard(x + dx, y + dy) !== isCard(x, y)));
+      const allowed = (pixel) => (isOnOutline(pixel % WIDTH, Math.floor(pixel / WIDTH)) ? 70 : 2);
+      assert.equal(data.findIndex((value, at) => Math.abs(value - wanted[at]) > allowed(at >> 2)), -1);
     });
 
     // The wall is twice as far as the glass, so it moves by half of the head's 60 pixels.
