@@ -1,6 +1,6 @@
 // The release build, which other tools have been over than the quick one: its size, and that each module works.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -8,10 +8,14 @@ import { inRoom, millimetres, rigWith, show, useFakeCamera } from "./support/cam
 import { firstDownload, firstPicture, megabytes } from "./support/download.js";
 import { lensOf, render } from "./support/faces.js";
 import { flowIn } from "./support/flow.js";
+import { gaussian, ply, splatGlb } from "./support/gaussians.js";
 import { openSection } from "./support/hub.js";
-import { SITE } from "./support/server.js";
+import { EYE, FLAT } from "./support/picture.js";
+import { DATA, SITE } from "./support/server.js";
 import { assertOnSightLines, pointsModel } from "./support/sight.js";
 import { eventually, screenshot, state, until, useSite } from "./support/site.js";
+import { assertPlaced, pinned, plane } from "./support/surfaces.js";
+import * as xr from "./support/xr.js";
 
 const { server, open, profile } = await useSite();
 const LENS = lensOf([640, 480]);
@@ -34,7 +38,20 @@ test("an element downloads at most 0.75 MB before its first picture of a plain G
   const sizes = await firstPicture();
   t.diagnostic(`${megabytes(sizes).toFixed(3)} MB`);
   assert.ok(megabytes(sizes) <= 0.75, `${megabytes(sizes)} MB: ${JSON.stringify(sizes, null, 1)}`);
-  assert.deepEqual(Object.keys(sizes).filter((path) => path.includes("/element-")), []);
+  assert.deepEqual(Object.keys(sizes).filter((path) => /\/(element|painter)-|splat|photo/.test(path)), []);
+});
+
+test("splats download at most 0.25 MB of their own, and no loader of meshes", async (t) => {
+  const splats = [gaussian([0, 0, 0], [0.1, 0.1, 0.1], [1, 0, 0])];
+  const sog = existsSync(DATA) ? [["robot.sog", readFileSync(join(DATA, "splats/playbot/playbot.sog"))]] : [];
+  if (!sog.length) t.diagnostic("SOG is left out: there is no folder of real files");
+  for (const [name, bytes] of [["one.ply", ply(splats)], ["one.glb", splatGlb(splats)], ...sog]) {
+    const sizes = Object.entries(await firstPicture(name, bytes));
+    const own = megabytes(Object.fromEntries(sizes.filter(([path]) => /splat|painter-/.test(path))));
+    t.diagnostic(`${name}: ${own.toFixed(3)} MB`);
+    assert.ok(own <= 0.25, `${name}: ${own} MB`);
+    assert.deepEqual(sizes.filter(([path]) => /wasm\/loader(?!-splat)/.test(path)), []);
+  }
 });
 
 for (const [backend, tracker] of [["webgpu", "tracker-relaxed"], ["webgl", "tracker"]]) {
@@ -70,6 +87,37 @@ test("the settings and the control view are fetched when they are opened", async
   await page.getByRole("button", { name: "Open the control view" }).click();
   await page.getByRole("dialog", { name: "Control view" }).getByLabel("Layout preset").waitFor();
   assert.deepEqual(parts(), ["settings", "control"]);
+});
+
+const PINNED = pinned(plane(FLAT), [[0.06, 0.12], [0.97, 0.02], [0.88, 0.95], [0.14, 0.83]]);
+const SMALL = { viewport: { width: 480, height: 300 } };
+
+for (const backend of ["webgpu", "webgl"]) {
+  test(`with ${backend}, the parts for a warp and its mesh are waited for, and those for splats and projectors come`, async (t) => {
+    const mesh = server.put("whole.obj", "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1 2 3\nf 1 3 4\n");
+    const rig = server.put("rig.json", { version: 1, screens: [{ ...PINNED.screen, warp: { ...PINNED.screen.warp, mesh } }] });
+    const prepare = (page) => page.route("**/wasm/painter*-output.*", (route) => route.fulfill({ status: 503 }));
+    const model = server.put("points.glb", pointsModel(POINTS));
+    const page = await open(t, { rig, model, backend, place: "room", tracker: "fixed", eye: EYE, ui: "off" }, { ...SMALL, prepare });
+    await until(page, (state) => /could not be downloaded/.test(state.error));
+    await page.unrouteAll();
+    await until(page, (state) => state.model && !state.error);
+    await eventually(async () => assertPlaced(await screenshot(page), PINNED, EYE, POINTS));
+
+    const splats = ply([gaussian([0, 0, -0.1], [0.01, 0.01, 0.01], [1, 0, 0])]);
+    await page.evaluate((address) => window.oriel.loadModel(address), server.put("one.ply", splats));
+    await until(page, (state) => state.model?.splats === 1);
+    await page.keyboard.press("Alt+p");
+    await page.getByRole("dialog", { name: "Align projectors" }).waitFor();
+  });
+}
+
+test("the WebXR device fetches its part for a warp", async (t) => {
+  const rig = server.put("rig.json", { version: 1, screens: [PINNED.screen], viewers: [{ restingEye: [0, 1.6, 0.5] }] });
+  const page = await (await profile(t, SMALL)).newPage();
+  await page.goto(server.put("app.html", xr.appPage("plain", { head: xr.deviceScript(server, { rig, eye: EYE }), points: POINTS })));
+  await xr.enter(page);
+  await eventually(async () => assertPlaced(await screenshot(page), PINNED, EYE, POINTS));
 });
 
 test("a part of the site that fails to download says so, and comes when it is asked for again", async (t) => {

@@ -27,27 +27,27 @@ export function firstDownload(graphics) {
   });
 }
 
-/** The same for a page with an element, until it has drawn a plain GLB. The model is not counted. */
-export function firstPicture() {
+/** The same for a page with an element, until it has drawn a model, by default a plain GLB. That is not counted. */
+export function firstPicture(name = "points.glb", bytes = pointsModel([[0, 0, 0]])) {
   return downloadOf("webgpu", async (server, page) => {
-    const element = `<oriel-window model="${server.put("points.glb", pointsModel([[0, 0, 0]]))}"></oriel-window>`;
+    const element = `<oriel-window model="${server.put(name, bytes)}"></oriel-window>`;
     await page.goto(server.put("card.html", `<script type="module" src="/site/web/oriel-window.js"></script>${element}`));
     await page.evaluate(async () => {
       await customElements.whenDefined("oriel-window");
       window.oriel = document.querySelector("oriel-window");
     });
     await until(page, (state) => state.model && state.backend === "webgpu");
-  });
+  }, name);
 }
 
-async function downloadOf(graphics, visit) {
+async function downloadOf(graphics, visit, model) {
   const [server, browser] = await Promise.all([startServer(), launch({ graphics })]);
   try {
     const page = await browser.newPage({ viewport: { width: 240, height: 150 }, serviceWorkers: "block" });
     await visit(server, page);
     // Requests are counted at the server, so that those of workers are too.
     const sizes = {};
-    for (const path of new Set(server.requested.filter((path) => !path.endsWith(".glb")))) {
+    for (const path of new Set(server.requested.filter((path) => !path.endsWith(`/${model}`)))) {
       sizes[path] = gzipSync(await (await fetch(server.origin + path)).arrayBuffer()).length;
     }
     return sizes;

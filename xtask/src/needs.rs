@@ -19,7 +19,7 @@ pub fn modules(test: &str) -> Vec<&'static str> {
         "face-clips" | "face-people" => vec!["tracker-relaxed"],
         "face-networks" => vec!["tracker", "tracker-relaxed"],
         "painter" => vec!["element", "painter", "painter-webgl"],
-        "engines" | "extension" | "xr" | "xr-engines" => vec!["element", "tracker-relaxed"],
+        "engines" | "extension" | "xr" | "xr-engines" | "xr-warp" => vec!["element", "tracker-relaxed"],
         "print" => vec!["print"],
         "camera" | "control" | "editing" | "drawing" | "face" | "looks" | "materials" | "page" | "sight" | "tabs" => {
             site(&[])
