@@ -11,7 +11,7 @@ fn real(name: &str) -> Option<Vec<u8>> {
     let bytes = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/photos").join(name)).ok();
     if bytes.is_none() {
         // Not `eprintln!`, which the test runner would hide.
-        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").unwrap();
+        writeln!(std::io::stderr(), "skipped: the real test files are not in ../shared/data").ok();
     }
     bytes
 }
