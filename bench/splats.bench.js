@@ -115,16 +115,20 @@ async function jump(x) {
 }
 
 /**
- * In the page: moves the eye 10 cm to and fro, and counts the frames. Cutting each draw of splats to one triangle leaves
- * the page's work as it was, and lets a GPU in software keep up. Otherwise no frame is queued behind another.
+ * In the page: moves the eye 10 cm to and fro, and counts the frames. Cutting each draw of splats to one triangle, in a tiny
+ * window, leaves the page's work as it was and lets a GPU in software keep up. Otherwise no frame is queued behind another.
  */
 async function sway([milliseconds, isCut]) {
-  const [started, before] = [performance.now(), window.splatDraws];
-  for (window.isCut = isCut; performance.now() < started + milliseconds; ) {
+  const step = async () => {
     window.engine.move([0.1 * Math.sin(performance.now() / 500), 0, 0.6]);
     await window.nextFrame();
     if (!isCut) await window.gpuIdle();
-  }
+  };
+  window.isCut = isCut;
+  // An engine that adapts gets a few frames in which to do so.
+  for (const enough = window.splatDraws + 4; window.splatDraws < enough; ) await step();
+  const [started, before] = [performance.now(), window.splatDraws];
+  while (performance.now() < started + milliseconds || window.splatDraws === before) await step();
   await window.gpuIdle();
   return { frames: window.splatDraws - before, milliseconds: performance.now() - started };
 }
@@ -138,10 +142,10 @@ const [server, browser] = await Promise.all([startServer(), launch({ args: ["--e
 const system = await browser.newBrowserCDPSession();
 const rounded = (value) => Number(value.toPrecision(3));
 
-/** The processor time of the pages' processes, with their workers and without the GPU's process. */
-async function processMs() {
+/** The processor time of the pages' processes with their workers, or of the "GPU" process, which here does the drawing. */
+async function processMs(kind = "renderer") {
   const { processInfo } = await system.send("SystemInfo.getProcessInfo");
-  return 1000 * processInfo.filter(({ type }) => type === "renderer").reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+  return 1000 * processInfo.filter(({ type }) => type === kind).reduce((sum, { cpuTime }) => sum + cpuTime, 0);
 }
 
 async function inEngine(name, view, act, ...options) {
@@ -190,13 +194,15 @@ async function times(page, url, name) {
   const { submittedMs, firstMs } = await page.evaluate(firstPicture, url);
   const loadingMs = (await processMs()) - loadingFrom;
   await picture(page, name);
+  const gpuFrom = await processMs("GPU");
   const wholeMs = Math.min(await page.evaluate(jump, 0.05), await page.evaluate(jump, -0.05));
-  await page.evaluate(sway, [WARM_UP_MS + 3 * wholeMs, false]);
+  const gpuMs = ((await processMs("GPU")) - gpuFrom) / 2;
   const moving = await page.evaluate(sway, [SWAY_MS, false]);
 
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("Performance.enable");
   const threadMs = async () => 1000 * (await devtools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ThreadTime").value;
+  await page.setViewportSize({ width: 48, height: 30 });
   await page.evaluate(sway, [WARM_UP_MS, true]);
   const [threadFrom, processFrom] = [await threadMs(), await processMs()];
   const { frames, milliseconds } = await page.evaluate(sway, [SWAY_MS, true]);
@@ -208,6 +214,7 @@ async function times(page, url, name) {
     "main thread": ((await threadMs()) - threadFrom) / frames,
     "cut frame": milliseconds / frames,
     "whole frame": wholeMs,
+    "its GPU process": gpuMs,
     "moving frame": moving.milliseconds / moving.frames,
   };
 }

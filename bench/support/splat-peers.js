@@ -28,6 +28,7 @@ async function openSpark(tab, server, view, options = {}) {
     const [THREE, { SparkRenderer, SplatMesh }] = await Promise.all([import("three"), import("spark")]);
     const [renderer, scene, camera] = [new THREE.WebGLRenderer(), new THREE.Scene(), new THREE.PerspectiveCamera()];
     renderer.setSize(innerWidth, innerHeight);
+    addEventListener("resize", () => renderer.setSize(innerWidth, innerHeight));
     document.body.append(renderer.domElement);
     const spark = new SparkRenderer({ renderer, ...options });
     const draw = () => renderer.render(scene, camera);
@@ -60,6 +61,7 @@ async function openPlayCanvas(tab, server, view, deviceType) {
     const app = new pc.Application(canvas, { graphicsDevice: await pc.createGraphicsDevice(canvas, { deviceTypes: [deviceType], antialias: false }) });
     app.setCanvasFillMode(pc.FILLMODE_FILL_WINDOW);
     app.setCanvasResolution(pc.RESOLUTION_AUTO);
+    addEventListener("resize", () => app.resizeCanvas());
     const camera = new pc.Entity();
     camera.addComponent("camera", { clearColor: pc.Color.BLACK, nearClip: 0.01, farClip: 100 });
     app.root.addChild(camera);

@@ -10,7 +10,7 @@ mod parts;
 
 use js_sys::Function;
 use oriel_browser::{lazy, log_panics};
-use oriel_render::{Change, Renderer, SplatRenderer, splat_renderer};
+use oriel_render::{Change, Renderer, SplatRenderer, splat_features, splat_renderer};
 use oriel_scene::Order;
 use wasm_bindgen::prelude::*;
 use web_sys::HtmlCanvasElement;
@@ -59,7 +59,8 @@ pub async fn open(
     let offered = adapter.limits();
     let least = if cfg!(feature = "webgl") { offered.clone() } else { wgpu::Limits::defaults() };
     let required_limits = wgpu::Limits { max_buffer_size: offered.max_buffer_size, ..least.using_resolution(offered) };
-    let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+    let required_features = splat_features(&adapter);
+    let descriptor = wgpu::DeviceDescriptor { required_limits, required_features, ..Default::default() };
     let (device, queue) = adapter.request_device(&descriptor).await.map_err(|error| error.to_string())?;
     let gpu = OwnedDevice::new(device, queue, on_lost);
 

@@ -114,6 +114,11 @@ impl Layer {
         self.state.is_some_and(|state| state.clip < self.scene.clips.len())
     }
 
+    /// It is placed at the next [`Self::update`].
+    pub fn set_stand_in(&mut self, stand_in: Self) {
+        (self.stand_in, self.state) = (Some(Box::new(stand_in)), None);
+    }
+
     pub fn stage_from_scene(&self) -> Option<DAffine3> {
         self.state.map(|state| state.stage_from_scene)
     }

@@ -24,7 +24,7 @@ mod viewports;
 
 use oriel_scene::Shading;
 pub use renderer::{Change, Renderer};
-pub use splats::{SplatRenderer, Timing, splat_renderer};
+pub use splats::{SplatRenderer, Timing, splat_features, splat_renderer};
 
 use fullscreen::Filters;
 use gpu::{Gpu, OwnedTexture};

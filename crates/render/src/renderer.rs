@@ -32,9 +32,16 @@ pub struct Renderer {
     /// Something has moved since the shadows were drawn.
     has_moved: bool,
     splats: Option<Box<dyn DrawSplats>>,
-    /// The models that have splats, each with its layer until there is something to draw them with.
-    splat_models: Vec<(u64, Option<Layer>)>,
+    splat_models: Vec<SplatStatus>,
     shows_splats: bool,
+}
+
+/// How far a model that has splats has got.
+struct SplatStatus {
+    id: u64,
+    /// Until there is something to draw it with.
+    waiting: Option<Layer>,
+    has_shadows: bool,
 }
 
 /// How an order's picture would differ from the last one.
@@ -151,7 +158,7 @@ impl Renderer {
         let mut layer = Layer::new(&mut self.context, scene, payload);
         layer.hides_splats = !layer.scene.parts.is_empty();
         match layer.scene.splats {
-            Some(_) => self.splat_models.push((id, Some(layer))),
+            Some(_) => self.splat_models.push(SplatStatus { id, waiting: Some(layer), has_shadows: false }),
             None => self.stage.keep_model(id, layer),
         }
     }
@@ -164,7 +171,7 @@ impl Renderer {
 
     pub fn drop_model(&mut self, id: u64) {
         self.stage.drop_model(id);
-        self.splat_models.retain(|(held, _)| *held != id);
+        self.splat_models.retain(|model| model.id != id);
         self.drawn = None;
     }
 
@@ -185,13 +192,19 @@ impl Renderer {
             return self.change(order);
         }
         let Some(splats) = &mut self.splats else {
-            let is_shown = |(id, _): &(u64, _)| order.exhibits.iter().any(|exhibit| exhibit.model == *id);
+            let is_shown = |model: &SplatStatus| order.exhibits.iter().any(|exhibit| exhibit.model == model.id);
             return if self.splat_models.iter().any(is_shown) { Change::Pending } else { self.change(order) };
         };
-        for (id, waiting) in &mut self.splat_models {
+        // One model that stands alone in the room has nothing to cast a shadow on.
+        let needs_shadows = order.exhibits.len() > 1 || order.exhibits.iter().any(|it| it.place == Place::Fit);
+        for SplatStatus { id, waiting, has_shadows } in &mut self.splat_models {
             if let Some(mut layer) = waiting.take() {
-                splats.adopt(&mut self.context, &mut layer);
+                splats.adopt(&mut layer);
                 self.stage.keep_model(*id, layer);
+            }
+            if let Some(layer) = self.stage.model_mut(*id).filter(|_| needs_shadows && !*has_shadows) {
+                splats.add_shadows(&mut self.context, layer);
+                *has_shadows = true;
             }
         }
         self.has_moved |= self.stage.arrange(&mut self.context, order);

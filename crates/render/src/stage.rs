@@ -89,6 +89,10 @@ impl Stage {
         self.models.push(Model { id, layer, brackets: None, contact_shadow: None });
     }
 
+    pub fn model_mut(&mut self, id: u64) -> Option<&mut Layer> {
+        self.models.iter_mut().find(|model| model.id == id).map(|model| &mut model.layer)
+    }
+
     pub fn keep_sky(&mut self, id: u64, sky: Sky) {
         self.skies.push((id, sky));
     }

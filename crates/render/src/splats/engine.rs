@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use glam::DVec3;
 use oriel_scene::{Eyes, Order, Packed, Splats};
-use wgpu::{CommandEncoder, RenderPass, TextureFormat, TextureUsages, TextureView};
+use wgpu::{
+    Backend, CommandEncoder, Features, RenderPass, TextureFormat, TextureFormatFeatureFlags, TextureUsages, TextureView,
+};
 
 use super::atlas::{Atlas, fill, table};
 use super::detail::{Detail, Level};
@@ -13,7 +15,7 @@ use super::metric::Metric;
 use super::passes::{Passes, Sorted};
 use super::sort::Sort;
 use super::stand_in::stand_in;
-use super::{Behind, DrawSplats, EyeDraw, Placed, Progress, SplatModel, Steps, Timing};
+use super::{Behind, DrawSplats, EyeDraw, Placed, Progress, SplatModel, Steps, Timing, splat_features};
 use crate::Context;
 use crate::gpu::{Gpu, OwnedTexture};
 use crate::layer::Layer;
@@ -74,25 +76,36 @@ fn slot_of(level: Level) -> usize {
 }
 
 impl Engine {
+    /// In eight bits, a faint splat's share of a pixel is rounded away. So the layer has floats where it can.
     pub fn new(adapter: &wgpu::Adapter) -> Self {
-        // In eight bits, a faint splat's share of a pixel is rounded away.
-        let usages = adapter.get_texture_format_features(TextureFormat::Rgba16Float).allowed_usages;
-        let has_floats = usages.contains(TextureUsages::RENDER_ATTACHMENT);
-        Self {
-            layer_format: if has_floats { TextureFormat::Rgba16Float } else { TextureFormat::Rgba8Unorm },
-            shown: None,
-        }
+        let offered = |format| adapter.get_texture_format_features(format);
+        let can_draw = |format| offered(format).allowed_usages.contains(TextureUsages::RENDER_ATTACHMENT);
+        let (features, is_webgl) = (splat_features(adapter), adapter.get_info().backend == Backend::Gl);
+        let blends_singles = features.contains(Features::FLOAT32_BLENDABLE)
+            || is_webgl && offered(TextureFormat::Rgba32Float).flags.contains(TextureFormatFeatureFlags::BLENDABLE);
+        let layer_format = if blends_singles && features.contains(Features::FLOAT32_FILTERABLE) {
+            TextureFormat::Rgba32Float
+        } else if can_draw(TextureFormat::Rgba16Float) {
+            TextureFormat::Rgba16Float
+        } else {
+            TextureFormat::Rgba8Unorm
+        };
+        Self { layer_format, shown: None }
     }
 }
 
 impl DrawSplats for Engine {
-    fn adopt(&self, context: &mut Context, layer: &mut Layer) {
-        let Some(splats) = layer.scene.splats.clone().filter(|splats| splats.count > 0) else { return };
-        let model = SplatModel::new(splats, layer.payload.clone());
+    fn adopt(&self, layer: &mut Layer) {
+        let splats = layer.scene.splats.clone().filter(|splats| splats.count > 0);
+        layer.splats = splats.map(|splats| Rc::new(SplatModel::new(splats, layer.payload.clone())));
+    }
+
+    fn add_shadows(&self, context: &mut Context, layer: &mut Layer) {
         // A capture that is seen from its own viewpoint stands on nothing.
-        let solid = layer.scene.viewpoint.is_none().then(|| stand_in(&model, layer.scene.extent().bulk)).flatten();
-        layer.stand_in = solid.map(|Packed { scene, blocks }| Box::new(Layer::new(context, scene, Box::new(blocks))));
-        layer.splats = Some(Rc::new(model));
+        let model = layer.splats.as_ref().filter(|_| layer.scene.viewpoint.is_none());
+        if let Some(Packed { scene, blocks }) = model.and_then(|model| stand_in(model, layer.scene.extent().bulk)) {
+            layer.set_stand_in(Layer::new(context, scene, Box::new(blocks)));
+        }
     }
 
     fn advance(&mut self, context: &Context, stage: &Stage, order: &Order, timing: Timing) -> Progress {

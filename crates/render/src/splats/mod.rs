@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 use oriel_scene::Order;
-use wgpu::{Color, CommandEncoder, RenderPass, TextureView};
+use wgpu::{Color, CommandEncoder, DeviceType, Features, RenderPass, TextureView};
 
 pub use model::SplatModel;
 
@@ -28,6 +28,15 @@ use crate::stage::Stage;
 /// What a [`crate::Renderer`] needs before it can show splats.
 pub struct SplatRenderer(pub(crate) Box<dyn DrawSplats>);
 
+/// What the device must be asked for. In software, whole floats are blended in two thirds of the time that halves take.
+pub fn splat_features(adapter: &wgpu::Adapter) -> Features {
+    match adapter.get_info().device_type {
+        DeviceType::Cpu => adapter.features() & (Features::FLOAT32_BLENDABLE | Features::FLOAT32_FILTERABLE),
+        _ => Features::empty(),
+    }
+}
+
+/// For a device that has the [`splat_features`].
 pub fn splat_renderer(adapter: &wgpu::Adapter) -> SplatRenderer {
     SplatRenderer(Box::new(engine::Engine::new(adapter)))
 }
@@ -66,8 +75,11 @@ pub(crate) struct Behind<'a> {
 }
 
 pub(crate) trait DrawSplats {
-    /// Lets a layer that has splats be drawn, be picked, and cast shadows.
-    fn adopt(&self, context: &mut Context, layer: &mut Layer);
+    /// Lets a layer that has splats be drawn and picked.
+    fn adopt(&self, layer: &mut Layer);
+
+    /// Lets it cast shadows too.
+    fn add_shadows(&self, context: &mut Context, layer: &mut Layer);
 
     /// Does one animation frame's share of uploading and sorting, and chooses the detail.
     fn advance(&mut self, context: &Context, stage: &Stage, order: &Order, timing: Timing) -> Progress;

@@ -98,7 +98,7 @@ impl Passes {
                 "const PARTS = {parts}u; const DEGREE = {degree}u; const ROW_BITS = {row_bits}u;\n{EYE_SOURCE}{body}"
             ),
             parts,
-            is_linear: layer_format == TextureFormat::Rgba16Float
+            is_linear: layer_format != TextureFormat::Rgba8Unorm
                 && models().all(|splats| splats.colour_space == ColourSpace::Linear),
             formats: [layer_format, pipelines.format],
             eye_layout: gpu.layout(&[UNIFORM_BINDING]),
