@@ -134,10 +134,13 @@ test("an element that is discarded gives its memory back", async (t) => {
     }
     return page.evaluate(async () => (await (await import("/site/wasm/element.js")).default()).memory.buffer.byteLength);
   };
-  const [before, after] = [await bytesAfter(5), await bytesAfter(15)];
-  t.diagnostic(`${before} bytes, and ${after} after 300 more elements`);
+  // Finalizers may lag by several rounds, which raises the peak once. A leak raises it every time.
+  let [before, after] = [0, await bytesAfter(5)];
   // Memory grows by pages of 64 KiB. An element is some 10 kB.
-  assert.ok(after - before <= 4 * 65536, `${after - before} bytes more`);
+  const hasGrown = () => after - before > 4 * 65536;
+  for (let tries = 0; tries < 5 && hasGrown(); tries++) [before, after] = [after, await bytesAfter(15)];
+  t.diagnostic(`${before} bytes, and ${after} after 300 more elements`);
+  assert.ok(!hasGrown(), `${after - before} bytes more`);
 });
 
 test("a stream that the page has is tracked, and is left running", async (t) => {
