@@ -13,7 +13,7 @@ import { ENGINES } from "./support/splat-peers.js";
 const list = (name, usual) => (process.env[name] ?? usual).split(",");
 const [PARTS, ROUNDS, DEGREE] = [list("PARTS", "pictures,times,growth"), Number(process.env.ROUNDS ?? 1), Number(process.env.DEGREE ?? 0)];
 const NAMES = Object.keys(ENGINES).filter((name) => name.match(process.env.ENGINES ?? ""));
-const [WARM_UP_MS, SWAY_MS] = [1500, 4000];
+const [SETTLE_MS, WARM_UP_MS, SWAY_MS] = [2500, 1500, 4000];
 const [VIEW, PICTURES] = [{ screen: FLAT, eye: [0, 0, 0.6] }, join(ROOT, "target/splat-pictures")];
 
 /** A PLY of a striped, lumpy ball that fills the picture's height. As in a scan, its splats overlap and are in no order. */
@@ -116,13 +116,12 @@ async function jump(x) {
 
 /**
  * In the page: moves the eye 10 cm to and fro, and counts the frames. Cutting each draw of splats to one triangle, in a tiny
- * window, leaves the page's work as it was and lets a GPU in software keep up. Otherwise no frame is queued behind another.
+ * window, leaves the page's work as it was and lets a GPU in software keep up.
  */
 async function sway([milliseconds, isCut]) {
   const step = async () => {
     window.engine.move([0.1 * Math.sin(performance.now() / 500), 0, 0.6]);
     await window.nextFrame();
-    if (!isCut) await window.gpuIdle();
   };
   window.isCut = isCut;
   // An engine that adapts gets a few frames in which to do so.
@@ -189,15 +188,18 @@ if (PARTS.includes("pictures") && existsSync(DATA)) {
   console.table(table);
 }
 
-async function times(page, url, name) {
-  const loadingFrom = await processMs();
+async function times(page, url, name, count) {
+  // Browsers go on compiling an engine for a while after it has started.
+  await page.waitForTimeout(SETTLE_MS);
+  const [loadingFrom, drawingFrom] = [await processMs(), await processMs("GPU")];
   const { submittedMs, firstMs } = await page.evaluate(firstPicture, url);
-  const loadingMs = (await processMs()) - loadingFrom;
-  await picture(page, name);
+  const [loadingMs, drawingMs] = [(await processMs()) - loadingFrom, (await processMs("GPU")) - drawingFrom];
+  await picture(page, `${count} ${name}`);
   const gpuFrom = await processMs("GPU");
-  const wholeMs = Math.min(await page.evaluate(jump, 0.05), await page.evaluate(jump, -0.05));
-  const gpuMs = ((await processMs("GPU")) - gpuFrom) / 2;
-  const moving = await page.evaluate(sway, [SWAY_MS, false]);
+  const wholeMs = await page.evaluate(jump, 0.05);
+  const gpuMs = (await processMs("GPU")) - gpuFrom;
+  // The peers draw a whole frame whatever the head does.
+  const moving = name.startsWith("Oriel") ? await page.evaluate(sway, [SWAY_MS, false]) : { milliseconds: wholeMs, frames: 1 };
 
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("Performance.enable");
@@ -209,12 +211,13 @@ async function times(page, url, name) {
   return {
     "first picture": firstMs,
     submitted: submittedMs,
-    "processor to load": loadingMs,
+    "first, page": loadingMs,
+    "first, GPU": drawingMs,
     "processor a frame": ((await processMs()) - processFrom) / frames,
     "main thread": ((await threadMs()) - threadFrom) / frames,
     "cut frame": milliseconds / frames,
     "whole frame": wholeMs,
-    "its GPU process": gpuMs,
+    "whole, GPU": gpuMs,
     "moving frame": moving.milliseconds / moving.frames,
   };
 }
@@ -223,7 +226,7 @@ for (const count of PARTS.includes("times") ? list("SPLATS", "150000,1000000").m
   const [url, results] = [server.put("ball.ply", ball(count)), {}];
   // They take turns, so that load falls on all alike.
   for (let round = 0; round < ROUNDS; round++) {
-    for (const name of NAMES) (results[name] ??= []).push(await inEngine(name, VIEW, (page) => times(page, url, `${count} ${name}`)));
+    for (const name of NAMES) (results[name] ??= []).push(await inEngine(name, VIEW, (page) => times(page, url, name, count)));
   }
   const row = (runs) => Object.fromEntries(Object.keys(runs[0]).map((title) => [title, rounded(median(runs.map((run) => run[title])))]));
   console.log(`\n${count} splats with harmonics of degree ${DEGREE}, in ms`);
@@ -234,10 +237,12 @@ if (PARTS.includes("growth")) {
   const growth = {};
   for (const count of list("GROWTH", "1000000,2500000,5000000").map(Number)) {
     growth[count] = await inEngine("Oriel, WebGPU", VIEW, async (page) => {
-      const before = await page.evaluate(memory);
-      const { submittedMs, firstMs } = await page.evaluate(firstPicture, server.put("ball.ply", ball(count)));
+      const [url, before] = [server.put("ball.ply", ball(count)), await page.evaluate(memory)];
+      const [pageFrom, gpuFrom] = [await processMs(), await processMs("GPU")];
+      const { firstMs } = await page.evaluate(firstPicture, url);
+      const [pageMs, gpuMs] = [(await processMs()) - pageFrom, (await processMs("GPU")) - gpuFrom];
       const bytes = (await page.evaluate(memory)) - before;
-      const figures = { "submitted, ms": submittedMs, "first picture, ms": firstMs, "ms a million": (1e6 * firstMs) / count, "bytes a splat": bytes / count };
+      const figures = { "first picture, ms": firstMs, "page, ms": pageMs, "GPU, ms": gpuMs, "bytes a splat": bytes / count };
       return Object.fromEntries(Object.entries(figures).map(([title, value]) => [title, rounded(value)]));
     });
   }
