@@ -16,6 +16,7 @@ use crate::{
     tracking::{CameraEffect, CameraEvent, HubState},
 };
 
+#[allow(clippy::large_enum_variant, reason = "a loaded model is large only on 64 bits, and inputs are not kept")]
 pub enum Input {
     /// The element is now in a document.
     Mounted(Embedding, Box<Parameters>),
