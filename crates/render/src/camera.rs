@@ -12,7 +12,7 @@ use crate::gpu::{Gpu, OwnedBuffer};
 /// When the scene is all round the eye, the near plane is this share of the way to the glass.
 const NEAREST_SHARE: f64 = 0.01;
 
-pub const CAMERA_SOURCE: &str = include_str!("shaders/camera.wgsl");
+pub const CAMERA_SOURCE: &str = crate::wgsl!("shaders/camera.wgsl");
 
 /// `Camera` in `camera.wgsl`.
 #[repr(C)]

@@ -77,7 +77,7 @@ impl Filters {
             Filter::Anaglyph => "anaglyph",
             Filter::Headset => "headset",
         };
-        let source = concat!(include_str!("shaders/fullscreen.wgsl"), include_str!("shaders/anaglyph.wgsl"));
+        let source = &[crate::wgsl!("shaders/fullscreen.wgsl"), crate::wgsl!("shaders/anaglyph.wgsl")].concat();
         gpu.strip_pipeline(source, entry_point, &[Some(&self.layout)], format, false)
     }
 }

@@ -199,7 +199,7 @@ impl Gpu {
 
     /// `source` may use the functions of `colour.wgsl`.
     pub fn shader(&self, source: &str) -> ShaderModule {
-        let source = ShaderSource::Wgsl([source, include_str!("shaders/colour.wgsl")].concat().into());
+        let source = ShaderSource::Wgsl([source, crate::wgsl!("shaders/colour.wgsl")].concat().into());
         self.device.create_shader_module(ShaderModuleDescriptor { label: None, source })
     }
 }

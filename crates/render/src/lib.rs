@@ -21,6 +21,7 @@ mod splats;
 mod stage;
 mod variant;
 mod viewports;
+mod wgsl;
 
 use oriel_scene::Shading;
 pub use renderer::{Change, Renderer};
@@ -30,6 +31,7 @@ use fullscreen::Filters;
 use gpu::{Gpu, OwnedTexture};
 use pipelines::Pipelines;
 use variant::Variant;
+use wgsl::wgsl;
 
 /// The bulk of a scene. It stays wherever its owner keeps it, and is fetched piece by piece.
 pub trait Payload {

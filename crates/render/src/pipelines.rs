@@ -64,13 +64,13 @@ impl Pipelines {
 
     pub fn strip(&self, gpu: &Gpu, strip: Strip) -> &RenderPipeline {
         self.strips[strip as usize].get_or_init(|| {
-            let sky = include_str!("shaders/sky.wgsl");
+            let sky = crate::wgsl!("shaders/sky.wgsl");
             let (source, entry_point, layout) = match strip {
                 Strip::OrdinarySky => (sky, "ordinary", &self.picture_layout),
                 Strip::HighRangeSky => (sky, "high_range", &self.picture_layout),
-                Strip::ContactShadow => (include_str!("shaders/contact.wgsl"), "fragment", &self.floor_layout),
+                Strip::ContactShadow => (crate::wgsl!("shaders/contact.wgsl"), "fragment", &self.floor_layout),
                 Strip::ContactBake => {
-                    let (source, groups) = (include_str!("shaders/contact_bake.wgsl"), [Some(&self.light_layout)]);
+                    let (source, groups) = (crate::wgsl!("shaders/contact_bake.wgsl"), [Some(&self.light_layout)]);
                     return gpu.strip_pipeline(source, "fragment", &groups, TextureFormat::R8Unorm, false);
                 }
             };

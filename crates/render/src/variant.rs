@@ -184,11 +184,11 @@ impl Variant {
     pub fn source(&self) -> String {
         let parts = [
             (CAMERA_SOURCE, true),
-            (include_str!("shaders/surface.wgsl"), true),
-            (include_str!("shaders/light.wgsl"), self.is_lit()),
-            (include_str!("shaders/physical.wgsl"), self.shading == Some(Shading::Physical)),
-            (include_str!("shaders/punctual.wgsl"), self.lights),
-            (include_str!("shaders/extensions.wgsl"), self.is_lit() && self.lobes != Lobes::default()),
+            (crate::wgsl!("shaders/surface.wgsl"), true),
+            (crate::wgsl!("shaders/light.wgsl"), self.is_lit()),
+            (crate::wgsl!("shaders/physical.wgsl"), self.shading == Some(Shading::Physical)),
+            (crate::wgsl!("shaders/punctual.wgsl"), self.lights),
+            (crate::wgsl!("shaders/extensions.wgsl"), self.is_lit() && self.lobes != Lobes::default()),
         ];
         let mut keeping = Vec::new();
         let mut source = String::new();

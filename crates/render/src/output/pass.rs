@@ -54,8 +54,8 @@ impl Pass {
         let module = &gpu.shader(&format!(
             "const SHAPE = {shape}u; const IS_CURVED = {is_curved}; const MIXING = {mixing}u; \
              const BLENDS = {blends}; const HAS_MASKS = {has_masks};\n{}{}",
-            include_str!("output.wgsl"),
-            include_str!("../shaders/anaglyph.wgsl"),
+            crate::wgsl!("output.wgsl"),
+            crate::wgsl!("../shaders/anaglyph.wgsl"),
         ));
         let vertices = VertexBufferLayout {
             array_stride: size_of::<PackedVertex>() as u64,

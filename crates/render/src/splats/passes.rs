@@ -83,7 +83,7 @@ pub struct Passes {
     layer: Option<Layer>,
 }
 
-const EYE_SOURCE: &str = include_str!("../shaders/splat_eye.wgsl");
+const EYE_SOURCE: &str = crate::wgsl!("../shaders/splat_eye.wgsl");
 
 impl Passes {
     pub fn new(Context { gpu, pipelines, .. }: &Context, atlas: &Atlas, layer_format: TextureFormat) -> Self {
@@ -92,7 +92,7 @@ impl Passes {
         let degree = models().map(|splats| splats.degree).max().unwrap_or(0);
         // A constant index is much quicker, above all in software.
         let part = if parts == 1 { "[0]".to_owned() } else { format!("[entry >> {INDEX_BITS}u]") };
-        let (row_bits, body) = (atlas.width.ilog2(), include_str!("../shaders/splats.wgsl").replace("[PART]", &part));
+        let (row_bits, body) = (atlas.width.ilog2(), crate::wgsl!("../shaders/splats.wgsl").replace("[PART]", &part));
         Self {
             source: format!(
                 "const PARTS = {parts}u; const DEGREE = {degree}u; const ROW_BITS = {row_bits}u;\n{EYE_SOURCE}{body}"
@@ -172,7 +172,7 @@ impl Passes {
         });
         let mut pass = begin(encoder, to, behind.clear);
         pass.set_pipeline(self.composite.get_or_insert_with(|| {
-            let source = [EYE_SOURCE, include_str!("../shaders/splat_composite.wgsl")].concat();
+            let source = [EYE_SOURCE, crate::wgsl!("../shaders/splat_composite.wgsl")].concat();
             let groups = [&self.eye_layout, &self.composite_layout].map(Some);
             gpu.strip_pipeline(&source, "fragment", &groups, self.formats[1], false)
         }));
