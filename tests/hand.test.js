@@ -77,6 +77,8 @@ test("a wand grabs while its trigger is down, scales as it is raised, and flies"
 
   await choose(page, "The hand-held marker", "Flies, as a joystick");
   await page.keyboard.press("0");
+  // The joystick's centre is where the wand is in the next frame.
+  await animationFrames(page, 2);
   await hold(add(start, [0.01, -0.1, 0]));
   await untilAt(page, POINTS);
   await hold(add(start, [0.018, -0.1, 0]));
